@@ -12,12 +12,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from pathlib import Path
 
-from probewave.data.reconstruction import reconstruct
-from probewave.data.settings import Settings
+from probewave.data.analysis.reconstruction import reconstruct
+from probewave.data.analysis.settings import Settings
+from probewave.data.analysis.sweeps import plan_sweep, run_sweep, sweep_curves
 from probewave.data.study import Study
-from probewave.data.sweeps import plan_sweep, run_sweep, sweep_curves
 from probewave.solver import PAPER_DIAGRAM, TriangularDiagram
-from probewave.solver.methods import METHODS
+from probewave.solver.estimation.methods import METHODS
 
 PROJECT = Path(__file__).resolve().parents[1]
 sys.path.append(str(PROJECT / "tests"))

@@ -10,7 +10,7 @@ from bokeh.models import Slider
 from bokeh.server.server import Server
 from painting import SPEEDS
 
-from probewave.dashboard.state import as_first_shown
+from probewave.dashboard.app.state import as_first_shown
 from probewave.dashboard.views import label_plane
 from probewave.dashboard.views.focus import worth_a_look
 from probewave.dashboard.views.gallery import draw_gallery

@@ -12,14 +12,14 @@ from functools import partial
 import numpy as np
 from timing import median_seconds, peak_bytes
 
+from probewave.data.analysis.reconstruction import reconstruct
+from probewave.data.analysis.scores import score
+from probewave.data.analysis.settings import Settings
 from probewave.data.bundled import simulated_hour
-from probewave.data.reconstruction import reconstruct
-from probewave.data.scores import score
-from probewave.data.settings import Settings
 from probewave.data.study import Study
 from probewave.solver import PAPER_DIAGRAM, Condition, Detector, Track, solve
-from probewave.solver.calibration import calibrate
-from probewave.solver.methods import METHODS
+from probewave.solver.estimation.calibration import calibrate
+from probewave.solver.estimation.methods import METHODS
 
 FLOW, FIX_INTERVAL = 5000 / 3600, 10.0
 Work = Callable[[], object]

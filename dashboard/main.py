@@ -4,6 +4,6 @@ import sys
 
 from bokeh.io import curdoc
 
-from probewave.dashboard.session import offered_study, show_page  # pyright: ignore[reportMissingImports]
+from probewave.dashboard.app.session import offered_study, show_page  # pyright: ignore[reportMissingImports]
 
 show_page(curdoc(), offered_study(*sys.argv[1:2]))

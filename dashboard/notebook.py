@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from ..data.analysis.reconstruction import Reconstruction
 from ..data.errors import InputError
-from ..data.reconstruction import Reconstruction
 from .components.widgets import pane
 from .views.gallery import draw_gallery
 from .views.look import UNIT_SYSTEMS, Look

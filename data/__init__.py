@@ -1,15 +1,16 @@
 """Files to a study, a study to a reconstruction, and results back out."""
 
+from .analysis.reconstruction import Reconstruction, reconstruct
+from .analysis.settings import Settings
+from .analysis.what_if.outcome import what_if
+from .analysis.what_if.scenario import Scenario
 from .bundled import simulated_hour
 from .errors import InputError
 from .reading import ReadOptions, Upload, preview, read_study
-from .reconstruction import Reconstruction, reconstruct
-from .settings import Settings
 from .study import Study
-from .study_file import SavedStudy, open_study, save_study
-from .table_files import write_table
-from .tables import field_table, score_table, trajectory_table, travel_time_table
-from .whatif import Scenario, what_if
+from .writing.study_file import SavedStudy, open_study, save_study
+from .writing.table_files import write_table
+from .writing.tables import field_table, score_table, trajectory_table, travel_time_table
 
 __all__ = [
     "InputError",

@@ -2,11 +2,11 @@
 
 from .condition import Condition
 from .diagram import PAPER_DIAGRAM, Diagram, GreenshieldsDiagram, TrapezoidalDiagram, TriangularDiagram
-from .lax_hopf import solve
+from .exact.lax_hopf import solve
+from .exact.solution import Solution
 from .measurements import Detector, Track
-from .solution import Solution
+from .simulation import Incident, Signal, SlowVehicle, solve_events
 from .surface import RoadState, Surface, VehicleState
-from .whatif import Incident, Signal, SlowVehicle, solve_events
 
 __all__ = [
     "PAPER_DIAGRAM",

@@ -9,35 +9,81 @@ import pytest
 
 from support.shared import ROOT
 
-# Each may import from those before it, and from itself.
-LAYERS = ["solver", "data", "dashboard"]
-DASHBOARD_LAYERS = ["views", "components", "lessons", "tabs", "page"]
+# In each list, a part may import only those before it. Parts in one tuple may not import each other.
+# The modules at a folder's top come first, unless the list gives them a place.
+LAYERS = {
+    "": ["solver", "data", "dashboard"],
+    "solver": ["exact", ("estimation", "simulation")],
+    "data": [("reading", "analysis", "bundled"), "writing"],
+    "data/reading": ["files", "clock", "tracks", "stations", "formats", "assemble", "api"],
+    "dashboard": [
+        "views",
+        "components",
+        "report",
+        "lessons",
+        "app/state",
+        "app/links",
+        "tabs",
+        "page",
+        "app/server_tuning",
+        "app/session",
+        "app/server",
+        ("cli", "main", "notebook"),
+    ],
+}
 PLOTTING = {"bokeh", "holoviews", "panel", "param"}
 
 
+def modules_in(folder):
+    return sorted((ROOT / folder).rglob("*.py")) if folder else [m for top in LAYERS[""] for m in modules_in(top)]
+
+
+def imports_of(path):
+    package = ".".join(["probewave", *path.parent.relative_to(ROOT).parts])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
 def imports_in(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        package = ".".join(["probewave", *path.parent.relative_to(ROOT).parts])
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                module = resolve_name("." * node.level + (node.module or ""), package)
-                yield from (f"{module}.{alias.name}" for alias in node.names)
+    return [name for path in modules_in(folder) for name in imports_of(path)]
 
 
-@pytest.mark.parametrize(
-    ("folder", "later"),
-    [(name, LAYERS[i + 1 :]) for i, name in enumerate(LAYERS[:-1])]
-    + [
-        (f"dashboard/{n}", [f"dashboard.{m}" for m in DASHBOARD_LAYERS[i + 1 :]])
-        for i, n in enumerate(DASHBOARD_LAYERS[:-1])
-    ],
-)
-def test_no_layer_imports_a_later_one(folder, later):
-    found = list(imports_in(folder))
-    assert found
-    assert [name for name in found if name.startswith(tuple(f"probewave.{layer}." for layer in later))] == []
+def layer_of(dotted, folder):
+    """The rank and name of the part of ``folder`` that holds a module; -1 for its top, or for what is outside it."""
+    for rank, parts in enumerate(LAYERS[folder]):
+        for part in [parts] if isinstance(parts, str) else parts:
+            if f"{dotted}.".startswith(f"probewave/{folder}/{part}/".replace("//", "/").replace("/", ".")):
+                return rank, part
+    return -1, ""
+
+
+def dotted(path):
+    return ".".join(["probewave", *path.relative_to(ROOT).with_suffix("").parts])
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_no_layer_imports_a_later_one(folder):
+    # A folder's __init__ gathers its public names from all its parts.
+    modules = [path for path in modules_in(folder) if path != ROOT / folder / "__init__.py"]
+    pairs = [(dotted(path), name) for path in modules for name in imports_of(path)]
+    assert pairs
+    layers = [(layer_of(module, folder), layer_of(name, folder), module, name) for module, name in pairs]
+    assert [(module, name) for own, other, module, name in layers if other != own and other[0] >= own[0]] == []
+
+
+@pytest.mark.parametrize("folder", [folder for folder in LAYERS if folder])
+def test_every_sub_package_has_a_layer(folder):
+    inside = [path for path in modules_in(folder) if path.parent != ROOT / folder and path.name != "__init__.py"]
+    assert [dotted(path) for path in inside if layer_of(dotted(path), folder)[0] < 0] == []
+
+
+def test_tests_mirror_the_source():
+    folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
+    assert [folder for folder in folders if folder.parts[:1] != ("browser",) and not (ROOT / folder).is_dir()] == []
 
 
 def test_the_solver_needs_numpy_alone_and_data_draws_nothing():

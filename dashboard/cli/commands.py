@@ -4,22 +4,22 @@ import argparse
 import json
 from pathlib import Path
 
-from ...data.atomic import write_atomically
+from ...data.analysis.reconstruction import reconstruct
+from ...data.analysis.settings import Settings
+from ...data.analysis.summary import summarise
 from ...data.errors import InputError
-from ...data.reconstruction import reconstruct
-from ...data.settings import Settings
 from ...data.study import Study
-from ...data.study_file import SavedStudy, is_study_file, save_study
-from ...data.summary import summarise
-from ...data.table_files import write_table
-from ...data.tables import field_table, score_table, trajectory_table, travel_time_table
+from ...data.writing.atomic_write import write_atomically
+from ...data.writing.study_file import SavedStudy, is_study_file, save_study
+from ...data.writing.table_files import write_table
+from ...data.writing.tables import field_table, score_table, trajectory_table, travel_time_table
 from .opening import open_from_flags
 from .summary_text import summary_text
 
 
 def serve(args: argparse.Namespace) -> None:
-    from ..server import serve
-    from ..state import as_first_shown
+    from ..app.server import serve
+    from ..app.state import as_first_shown
 
     saved = open_from_flags(args, as_first_shown)
     reconstruct(saved.study, saved.settings)  # so that bad input is told here, and not in the browser
@@ -46,7 +46,7 @@ def estimate(args: argparse.Namespace) -> None:
 
 
 def report(args: argparse.Namespace) -> None:
-    from ..report import report_html
+    from ..report.document import report_html
 
     _protect_inputs(args, [args.output])
     write_atomically(args.output, report_html(open_from_flags(args, _with_preset)).encode())

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import Any
 
+from ...data.analysis.settings import diagram_from_dict
 from ...data.bundled import simulated_hour
 from ...data.errors import InputError
 from ...data.reading import ReadOptions
-from ...data.settings import diagram_from_dict
 from ...data.study import Study
-from ...data.study_file import SavedStudy, is_study_file, open_study
+from ...data.writing.study_file import SavedStudy, is_study_file, open_study
 from ...solver import Diagram
 from ...solver.diagram import DIAGRAM_KINDS
 from .input_flags import study_from_flags

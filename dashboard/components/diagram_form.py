@@ -7,10 +7,10 @@ from functools import partial
 
 from ...solver import Diagram
 from ...solver.diagram import DIAGRAM_KINDS
-from ..actions import Actions
 from ..views.diagram import PARAMETERS
 from ..views.look import Look
 from . import widgets
+from .actions import Actions
 from .slider import Slider
 
 # Nearer to the jam than this share, waves would run absurdly fast.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...solver import Condition, TriangularDiagram
-from ...solver.whatif import Event, solve_events
+from ...solver.simulation import Event, solve_events
 from ..views.layers import Line, Mark
 from ..views.look import Look
 from ..views.road import TimeSpacePlot, speed_layer

@@ -1,11 +1,11 @@
 """The sidebar's fundamental diagram: drawn live, set by sliders, or fitted."""
 
-from ...data.summary import doubts_about_fit
+from ...data.analysis.summary import doubts_about_fit
 from ...solver import PAPER_DIAGRAM
+from ..app.state import State
 from ..components import widgets
 from ..components.diagram_form import DiagramForm
 from ..components.readout import Readout, heading, paragraph
-from ..state import State
 from ..views.diagram import DiagramViews
 from ..views.look import FLOW, amount
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import panel as pn
 
-from ...data.probes import spare_vehicles
+from ...data.analysis.probes import spare_vehicles
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading, paragraph
 from ..components.slider import Slider
-from ..state import State
 
 RULES = {"Evenly": "even", "At random": "random", "By hand": "manual"}
 RULE_HELP = {

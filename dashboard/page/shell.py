@@ -5,10 +5,10 @@ from typing import Any
 
 import panel as pn
 
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, paragraph
-from ..descriptions import headline_numbers, number_strip
-from ..state import State
+from ..report.descriptions import headline_numbers, number_strip
 from ..tabs.catalogue import TABS
 from ..tabs.tab import Tab
 from .sidebar import Sidebar

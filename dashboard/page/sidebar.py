@@ -1,9 +1,9 @@
 """The sidebar: data set, method, diagram, probes, and the rarer options."""
 
-from ...solver.methods import METHODS
+from ...solver.estimation.methods import METHODS
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading, paragraph
-from ..state import State
 from .diagram_controls import DiagramControls
 from .probe_controls import ProbeControls
 from .view_controls import ViewControls

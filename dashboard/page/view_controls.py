@@ -3,10 +3,10 @@
 from functools import partial
 
 from ...data.errors import InputError
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, paragraph
 from ..components.slider import Slider
-from ..state import State
 from ..views.focus import Window
 from ..views.look import UNIT_SYSTEMS
 from ..views.road import PROBE_LINES

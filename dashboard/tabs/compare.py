@@ -1,12 +1,12 @@
 """All methods side by side, on the same probes and diagram."""
 
-from ...data.reconstruction import Reconstruction
-from ...data.validation import compare_methods, compare_with_truth
-from ...solver.methods import METHODS
+from ...data.analysis.reconstruction import Reconstruction
+from ...data.analysis.validation import compare_methods, compare_with_truth
+from ...solver.estimation.methods import METHODS
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading
-from ..descriptions import method_table
-from ..state import State
+from ..report.descriptions import method_table
 from ..views.focus import traffic_of
 from ..views.road import TimeSpacePlot, speed_layer
 from .tab import Tab

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 from ...data.errors import InputError
 from ...data.reading import FilePreview, Preview, ReadOptions, Upload, preview, read_study
 from ...data.reading.limits import MAX_UPLOAD_BYTES
-from ...data.study_file import SavedStudy, is_study_file, open_study
+from ...data.writing.study_file import SavedStudy, is_study_file, open_study
+from ..app.state import State, as_first_shown
 from ..components import widgets
 from ..components.dropzone import Dropzone
+from ..components.messages import in_page_terms
 from ..components.readout import Readout, heading, html_table, paragraph, progress_bar
-from ..descriptions import data_report
-from ..flag_words import without_flags
-from ..state import State, as_first_shown
+from ..report.descriptions import data_report
 from .reading_form import ReadingForm
 from .tab import Tab
 
@@ -102,7 +102,7 @@ class Data(Tab):
 
     def _show_preview(self, found: Preview) -> None:
         ready = "The files can be read. Check the choices below, then press Reconstruct."
-        self._status.html = paragraph(without_flags(found.error), "error") if found.error else paragraph(ready, "good")
+        self._status.html = paragraph(in_page_terms(found.error), "error") if found.error else paragraph(ready, "good")
         more = len(found.files) - MOST_FILES_SHOWN
         self._previews.html = "".join(map(_describe, found.files[:MOST_FILES_SHOWN])) + paragraph(
             f"And {more:,} more files." * (more > 0)

@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from ...data.validation import compare_with_truth
-from ...solver.methods.conflicts import NOTABLE_METRES, Conflict, find_conflicts
+from ...data.analysis.validation import compare_with_truth
+from ...solver.estimation.conflicts import NOTABLE_METRES, Conflict, find_conflicts
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading, html_table, paragraph
-from ..descriptions import conflict_reason, detector_checks
-from ..state import State
+from ..report.descriptions import conflict_reason, detector_checks
 from ..views.diagnosis import ErrorView, GovernorView
 from ..views.look import amount
 from .tab import Tab

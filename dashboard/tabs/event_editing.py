@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...data.scenario import event_from_dict
+from ...data.analysis.what_if.scenario import event_from_dict
 from ...solver import Diagram
-from ...solver.whatif import Event, SlowVehicle
-from ..event_cells import changed_event
+from ...solver.simulation import Event, SlowVehicle
+from ..components.event_table import changed_event
 from ..views.sampling import Span
 
 Point = tuple[float, float]

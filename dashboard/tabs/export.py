@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 import panel as pn
 
+from ...data.analysis.reconstruction import Reconstruction
 from ...data.bundled import simulated_hour
-from ...data.reconstruction import Reconstruction
-from ...data.study_file import SavedStudy, study_bytes
-from ...data.table_files import table_bytes
-from ...data.tables import field_table, score_table, trajectory_table, travel_time_table
+from ...data.writing.study_file import SavedStudy, study_bytes
+from ...data.writing.table_files import table_bytes
+from ...data.writing.tables import field_table, score_table, trajectory_table, travel_time_table
+from ..app.links import to_query
+from ..app.state import State, as_first_shown
 from ..components import widgets
 from ..components.readout import Readout, heading, paragraph
 from ..components.saver import Saver
-from ..link import to_query
-from ..report import report_html
-from ..state import State, as_first_shown
+from ..report.document import report_html
 from .tab import Tab
 
 

@@ -4,13 +4,13 @@ import math
 from functools import partial
 from html import escape
 
+from ..app.state import State
 from ..components import widgets
 from ..components.player import Player
 from ..components.readout import Readout, paragraph
 from ..components.slider import Slider
 from ..lessons import all_lessons
 from ..lessons.lesson import Control
-from ..state import State
 from ..views.look import Unit
 from .tab import Tab
 

@@ -3,10 +3,10 @@
 import numpy as np
 import panel as pn
 
+from ..app.state import State
 from ..components import widgets
 from ..components.player import Player, Scene
 from ..components.slider import Slider
-from ..state import State
 from ..views.focus import Window, probes_among, traffic_of
 from ..views.histogram import HistogramView
 from ..views.label_plane import MOST_PROBES, WindowViews

@@ -7,11 +7,11 @@ import pandas as pd
 import panel as pn
 from bokeh.models import NumberFormatter
 
-from ...solver.methods.conflicts import find_conflicts
+from ...solver.estimation.conflicts import find_conflicts
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading
-from ..descriptions import conflict_reason
-from ..state import State
+from ..report.descriptions import conflict_reason
 from ..views.trajectory import TrajectoryView
 from .tab import Tab
 

@@ -7,8 +7,8 @@ import panel as pn
 
 from ...data.errors import InputError
 from ...data.reading import Choice
-from ..actions import Actions
 from ..components import widgets
+from ..components.actions import Actions
 from ..components.readout import Readout, heading, paragraph
 
 _PAIR_OR_LIST = {"number pair": "two numbers", "text pair": "two times", "text list": "names"}

@@ -6,14 +6,15 @@ from functools import partial
 
 import panel as pn
 
+from ...data.analysis.what_if.outcome import Outcome
+from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
-from ...data.whatif import Outcome, Scenario
-from ...solver.methods import METHODS
+from ...solver.estimation.methods import METHODS
+from ..app.state import State
 from ..components import widgets
 from ..components.diagram_form import DiagramForm
 from ..components.readout import Readout, heading, html_table, paragraph
 from ..components.slider import Slider
-from ..state import State
 from ..views.look import amount
 from ..views.what_if import MOST_PINNED, outcome_numbers
 from .event_editing import KINDS

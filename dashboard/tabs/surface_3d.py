@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from ...solver.arrays import Floats
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading
 from ..components.surface_plot import SurfacePlot
-from ..state import State
-from ..views.blueprint import FONT
 from ..views.colours import PALETTES, colour
+from ..views.figure_cache import FONT
 from ..views.focus import probes_among
 from ..views.label_plane import MOST_PROBES
 from ..views.sampling import paths

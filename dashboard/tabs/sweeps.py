@@ -3,12 +3,12 @@
 from functools import partial
 from threading import Event
 
-from ...data.sweeps import INTERVALS, SHARES, Sweep, SweepPoint, plan_sweep, run_sweep
-from ...solver.methods import METHODS
+from ...data.analysis.sweeps import INTERVALS, SHARES, Sweep, SweepPoint, plan_sweep, run_sweep
+from ...solver.estimation.methods import METHODS
+from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading, paragraph, progress_bar
-from ..descriptions import diagram_text
-from ..state import State
+from ..report.descriptions import diagram_text
 from ..views.sweep import SweepView
 from .tab import Tab
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from ..state import State
+from ..app.state import State
 from ..views.plot import Plot
 
 ZOOM_MILLISECONDS = 60

@@ -7,15 +7,16 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
+from ...data.analysis.what_if.outcome import Outcome, what_if
+from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
-from ...data.whatif import Outcome, Scenario, what_if
-from ...solver.whatif import Event
+from ...solver.simulation import Event
+from ..app.state import State
 from ..components import widgets
+from ..components.event_table import EventCells
 from ..components.player import Player, Scene
 from ..components.readout import Readout, paragraph
-from ..descriptions import number_strip
-from ..event_cells import EventCells
-from ..state import State
+from ..report.descriptions import number_strip
 from ..views.what_if import OutcomeViews, outcome_numbers, traffic_in
 from .event_editing import after_stroke, ends_of, new_event
 from .scenario_controls import ScenarioControls

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from ...data.reconstruction import Reconstruction
-from ...data.validation import TruthComparison
-from ...solver.methods.conflicts import Conflict
+from ...data.analysis.reconstruction import Reconstruction
+from ...data.analysis.validation import TruthComparison
+from ...solver.estimation.conflicts import Conflict
 from .colours import PALETTES
 from .focus import thinned, traffic_of
 from .layers import Dots, Line, Raster

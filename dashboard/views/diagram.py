@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...solver import Diagram
-from ...solver.calibration import Calibration
+from ...solver.estimation.calibration import Calibration
 from .layers import Dots, Line
 from .look import FLOW, Axis, Look, round_up
 from .plot import Plot

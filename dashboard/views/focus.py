@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ...data.reconstruction import Reconstruction
+from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Ints
 from .sampling import Span, Traffic
 

@@ -1,6 +1,6 @@
 """The main views of one reconstruction, drawn once: for the report, notebooks and lessons."""
 
-from ...data.reconstruction import Reconstruction
+from ...data.analysis.reconstruction import Reconstruction
 from .diagram import DiagramViews
 from .focus import Vehicle, Window, worth_a_look
 from .histogram import HistogramView

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from ...data.reconstruction import Reconstruction
+from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Floats, Ints
 from .focus import Vehicle
 from .layers import Bars, Line, Words

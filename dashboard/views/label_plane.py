@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ...data.reconstruction import Reconstruction
+from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Floats
 from .focus import Vehicle, Window, probes_among, traffic_of
 from .layers import Layer, Line, Raster

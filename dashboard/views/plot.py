@@ -10,9 +10,9 @@ from bokeh.core.property.descriptors import UnsetValueError
 from numpy.typing import ArrayLike
 
 from ...solver.arrays import Floats, floats
-from . import fittings
-from .blueprint import FONT, blank_figure
+from . import axes_and_tools
 from .colours import colour
+from .figure_cache import FONT, blank_figure
 from .layers import Layer, Mark, Raster
 from .look import Axis, Look
 
@@ -49,8 +49,8 @@ class Plot:
         self.figure = blank_figure(tuple(layers), look.dark, axes[0].log)
         self.figure.name = name
         self.renderers = {renderer.name: renderer for renderer in self.figure.renderers}
-        fittings.fit_axis(self.figure.below[0], axes[0], 5 if tools else 3)
-        fittings.fit_axis(self.figure.left[0], axes[1], 5 if tools else 3)
+        axes_and_tools.fit_axis(self.figure.below[0], axes[0], 5 if tools else 3)
+        axes_and_tools.fit_axis(self.figure.left[0], axes[1], 5 if tools else 3)
         self.figure.below[0].major_label_policy = models.NoOverlap(min_distance=6)
         text: dict[str, str | None] = {"color": colour("text", look.dark), "font-family": FONT, "padding": "7px 10px 0"}
         self._heading = models.Div(sizing_mode="stretch_width", margin=0, styles=text)
@@ -70,19 +70,19 @@ class Plot:
     def _add_hover(self) -> None:
         for layer in self._layers.values():
             if isinstance(layer, Raster) and layer.axis:
-                bar = fittings.colour_bar(layer, layer.axis, self.look.dark)
+                bar = axes_and_tools.colour_bar(layer, layer.axis, self.look.dark)
                 self.figure.add_layout(bar, "right")
                 self.figure.min_border_right = 4
                 scale = self._scales[layer.name] = bar.color_mapper
                 renderer = self.renderers[layer.name]
-                self.figure.add_tools(fittings.raster_hover(renderer, layer, layer.axis, scale, *self._axes))
+                self.figure.add_tools(axes_and_tools.raster_hover(renderer, layer, layer.axis, scale, *self._axes))
         marks = [self.renderers[mark.name] for mark in self._layers.values() if isinstance(mark, Mark) and mark.hover]
         if marks:
-            self.figure.add_tools(fittings.mark_hover(marks, *self._axes))
+            self.figure.add_tools(axes_and_tools.mark_hover(marks, *self._axes))
 
     def _add_tools(self, pannable: bool) -> None:
         wheel = models.WheelZoomTool(maintain_focus=False, visible=False)
-        save = fittings.save_tool(self.figure, self._heading, self.look.source, self.look.dark)
+        save = axes_and_tools.save_tool(self.figure, self._heading, self.look.source, self.look.dark)
         dragging = [models.PanTool(), models.BoxZoomTool()] if pannable else []
         self.figure.add_tools(*dragging, wheel, models.ResetTool(), save)
         self.figure.toolbar.update(active_scroll=wheel, active_drag=dragging[0] if dragging else None)
@@ -173,7 +173,7 @@ class Plot:
     def notice(self, text: str) -> None:
         """Say across the plot why it is empty. An empty text takes the notice away."""
         if self._notice is None and text:
-            self._notice = fittings.notice(self.look.dark)
+            self._notice = axes_and_tools.notice(self.look.dark)
             self.figure.add_layout(self._notice)
         if self._notice is not None:
             self._notice.update(text=text, visible=bool(text))

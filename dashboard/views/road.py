@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...data.reconstruction import Reconstruction
+from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Floats, Ints, floats
 from .focus import Vehicle, Window, thinned, traffic_of
 from .layers import Layer, Line, Raster

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...data.sweeps import SweepPoint, sweep_curves
-from ...solver.methods import METHODS
+from ...data.analysis.sweeps import SweepPoint, sweep_curves
+from ...solver.estimation.methods import METHODS
 from .layers import Area, Dots, Line
 from .look import Axis, Look, round_up
 from .plot import Plot

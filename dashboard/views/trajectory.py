@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...data.reconstruction import Reconstruction
+from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Ints
-from ...solver.methods.bands import Band
+from ...solver.estimation.bands import Band
 from .focus import Vehicle, Window, probes_among, traffic_of
 from .layers import Area, Dots, Line, Words
 from .look import Look, amount

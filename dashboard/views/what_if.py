@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...data.reconstruction import Reconstruction
-from ...data.whatif import Outcome, Scenario
+from ...data.analysis.reconstruction import Reconstruction
+from ...data.analysis.what_if.outcome import Outcome
+from ...data.analysis.what_if.scenario import Scenario
 from .colours import SERIES
 from .layers import Dots, Line, Raster, Words
 from .look import Axis, Look, amount, round_up

@@ -12,10 +12,10 @@ from ..errors import InputError
 from ..study import Study
 from .assemble import assemble
 from .context import MismatchError, Progress, Reading, UnansweredError, one_line
-from .dispatch import Inputs
 from .files.markup import elements
 from .files.sources import Source, Sources, Upload, as_list, gather, in_memory
 from .formats.count_table import count_columns
+from .formats.dispatch import Inputs
 from .formats.recognise import Format, Input, recognise, with_roles
 from .options import ReadOptions
 from .previewing import Choice, FilePreview, Preview

@@ -7,17 +7,19 @@ import numpy as np
 from ...solver import Track
 from ...solver.arrays import Floats
 from ..study import Frame, Study
-from . import stand_ins, trips
 from .context import MismatchError, Reading
-from .detectors import Detectors, measured_detectors
-from .dispatch import Inputs
-from .fixes import Fixes, Probes
 from .formats import mobile_century
-from .jumps import without_doubles, without_jumps
-from .projection import project
-from .route import Route
-from .section import Stretch, check_section, covered_stretch, default_section, extent
-from .stations import Road
+from .formats.dispatch import Inputs
+from .stations import virtual_detectors
+from .stations.counts import Road
+from .stations.detectors import Detectors, measured_detectors
+from .tracks import trips
+from .tracks.fixes import Fixes, Probes
+from .tracks.gps_jumps import without_doubles, without_jumps
+from .tracks.probe_sample import drawn_probes
+from .tracks.projection import project
+from .tracks.route import Route
+from .tracks.section import Stretch, check_section, covered_stretch, default_section, extent
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,13 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
     counts = inputs.read_counts(road) if inputs.in_role("counts") else None
     entry = (section or default_section(covered, None, frame))[0]
     if counts is None:
-        detectors = _stand_in(tracks, complete, entry, road, reading)
+        detectors = _unmeasured_detector(tracks, complete, entry, road, reading)
     else:
         detectors = measured_detectors(counts, road, entry, tracks, reading)
         if options.assumed_flow is not None:
             reading.note("assumed flow", "There are counts as well as an assumed flow.", "The counts were used.")
         if complete and options.probe_share is None:
-            complete = not stand_ins.are_only_some(tracks, detectors.main, reading)
+            complete = not virtual_detectors.are_only_some(tracks, detectors.main, reading)
     if section is None:
         section = default_section(covered, detectors.main.position, frame)
         check_section(section, tracks, frame, reading)
@@ -75,7 +77,7 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
         reading.offer("section", tuple(round(frame.to_own(end), 9) + 0.0 for end in section))
         reading.offer("period", tuple(clock.show(float(t)) for t in detectors.main.t[[0, -1]]))
 
-    sample = stand_ins.drawn_probes(tracks, reading) if complete else tracks
+    sample = drawn_probes(tracks, reading) if complete else tracks
     inputs.account_for_the_rest()
     return Study(
         f"Mobile Century, I-880 {inputs.century_site}" if inputs.century_site else name,
@@ -109,12 +111,14 @@ def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Readi
     return _Driven(trips.into_trips(fixes, reading), direction, route)
 
 
-def _stand_in(tracks: tuple[Track, ...], complete: bool, entry: float, road: Road, reading: Reading) -> Detectors:
+def _unmeasured_detector(
+    tracks: tuple[Track, ...], complete: bool, entry: float, road: Road, reading: Reading
+) -> Detectors:
     given = reading.options.detector_position
     reading.offer("detector_position", None if reading.partial else round(road.frame.to_own(entry), 9) + 0.0)
     position = entry if given is None else road.frame.to_road(given)
     if (flow := reading.offer("assumed_flow")) is not None:
-        return Detectors(stand_ins.assumed_detector(flow, position, road, reading))
+        return Detectors(virtual_detectors.assumed_detector(flow, position, road, reading))
     if not complete:
         reading.offer("probe_share")
         reading.ask(
@@ -122,7 +126,7 @@ def _stand_in(tracks: tuple[Track, ...], complete: bool, entry: float, road: Roa
             "There are no counts. Add a detector file with --counts, or give a flow in veh/h with {flag}; "
             "if the probes are all of the traffic, set --probe-share.",
         )
-    return Detectors(stand_ins.virtual_detector(tracks, position, road, reading))
+    return Detectors(virtual_detectors.virtual_detector(tracks, position, road, reading))
 
 
 def _on_road(section: tuple[float, float] | None, frame: Frame) -> Stretch | None:

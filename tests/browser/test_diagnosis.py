@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from probewave.dashboard.state import as_first_shown
+from probewave.dashboard.app.state import as_first_shown
 from probewave.data import reconstruct, simulated_hour
 
 

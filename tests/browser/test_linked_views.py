@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from probewave.dashboard.state import as_first_shown
+from probewave.dashboard.app.state import as_first_shown
 from probewave.data import reconstruct, simulated_hour
 from support.browser import served
 from support.shared import shared_file

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from probewave.data.analysis.reconstruction import reconstruct
+from probewave.data.analysis.settings import Settings
 from probewave.data.bundled import simulated_hour
 from probewave.data.reading import read_study
-from probewave.data.reconstruction import reconstruct
-from probewave.data.settings import Settings
 from probewave.solver.fields import edie_cells
 from support.roads import ROAD_NAMES, road
 from support.shared import shared_file

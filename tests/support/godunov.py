@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from probewave.solver.whatif import Incident, Signal, SlowVehicle
+from probewave.solver.simulation import Incident, Signal, SlowVehicle
 
 
 @dataclass

@@ -6,7 +6,7 @@ import numpy as np
 
 from probewave.data.study import Study
 from probewave.solver import Condition, Detector, Track, TriangularDiagram, solve
-from probewave.solver.methods import Observations
+from probewave.solver.estimation.methods import Observations
 
 ONE_LANE = TriangularDiagram(v_max=28.0, rho_max=0.14, rho_crit=0.02)
 LENGTH, PERIOD, MARGIN = 3000.0, 2400.0, 150.0

@@ -3,7 +3,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ....solver import Condition, solve
-from ....solver.whatif import Incident
+from ....solver.simulation import Incident
 from ...components.player import Scene
 from ...views.layers import Line
 from ...views.look import amount

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....data.analysis.reconstruction import reconstruct
+from ....data.analysis.settings import Settings
 from ....data.bundled import simulated_hour
-from ....data.reconstruction import reconstruct
-from ....data.settings import Settings
 from ....solver import TriangularDiagram
-from ....solver.methods import METHODS
-from ....solver.methods.conflicts import OVERTAKING, SPEEDING, find_conflicts
+from ....solver.estimation.conflicts import OVERTAKING, SPEEDING, find_conflicts
+from ....solver.estimation.methods import METHODS
 from ...components.player import Scene
 from ...views.focus import Vehicle, traffic_of
 from ...views.histogram import HistogramView

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....data.reconstruction import Reconstruction, reconstruct
+from ....data.analysis.reconstruction import Reconstruction, reconstruct
 from ...components.player import Scene
 from ...views.focus import Vehicle, Window, thinned, traffic_of, worth_a_look
 from ...views.histogram import HistogramView

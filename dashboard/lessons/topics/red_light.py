@@ -2,7 +2,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ....solver.whatif import Incident
+from ....solver.simulation import Incident
 from ...components.player import Scene
 from ...views.look import amount
 from ...views.plot import Plot

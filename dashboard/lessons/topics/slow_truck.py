@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....solver import Condition, TriangularDiagram
-from ....solver.whatif import SlowVehicle, solve_events
+from ....solver.simulation import SlowVehicle, solve_events
 from ...components.player import Scene
 from ...views.layers import Dots, Line
 from ...views.look import FLOW, Axis, Look, amount

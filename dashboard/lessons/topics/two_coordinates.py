@@ -3,7 +3,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from bokeh import events, models
 
-from ....solver.whatif import Signal
+from ....solver.simulation import Signal
 from ...components.player import Scene
 from ...views.focus import Window
 from ...views.label_plane import LabelPlot, WindowSample, position_layer

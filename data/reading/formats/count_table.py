@@ -9,8 +9,8 @@ import pandas as pd
 from ..files.headers import find_column, lane_columns, words
 from ..files.tables import Table
 from ..options import SECONDS_PER_RATE, SECONDS_PER_UNIT
-from ..repair import LANE_CAPACITY, MOST_LANES
-from ..stations import ALL_LANES, OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_ids
+from ..stations.counts import ALL_LANES, OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_ids
+from ..stations.repair import GREATEST_LANE_FLOW, MOST_LANES
 from .columns import Columns, detect, stated_unit
 from .station_table import place_columns, road_positions
 
@@ -113,7 +113,7 @@ def _count_unit(table: Table, rows: pd.DataFrame, lanes: dict[str, str]) -> str:
         high = float(np.quantile(values, 0.75)) if values.size else 0.0
         step = float(np.median(steps.astype(np.float64))) if steps.size else 0.0
         width = MOST_LANES if lane == ALL_LANES and "lane" not in rows else 1
-        if high > width * (LANE_CAPACITY * step + 2):
+        if high > width * (GREATEST_LANE_FLOW * step + 2):
             unit = "veh/h"
         elif step == 3600 or (high < _LOWEST_RATE and (high > MOST_LANES or (values % 1 == 0).all())):
             unit = "veh"

@@ -15,7 +15,7 @@ from ..files.markup import Element, elements
 from ..files.numbers import parse_number
 from ..files.sources import File, hold
 from ..files.text import text_blocks
-from ..fixes import Probes, fixes_from
+from ..tracks.fixes import Probes, fixes_from
 from .columns import on_the_map
 
 _POINTS = ("trkpt", "rtept", "wpt")

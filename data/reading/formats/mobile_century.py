@@ -12,8 +12,8 @@ from ..clock import Clock
 from ..files.headers import find_column, squashed
 from ..files.numbers import parse_number
 from ..files.tables import Table
-from ..fixes import Probes, fixes_from
-from ..stations import OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_ids
+from ..stations.counts import OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_ids
+from ..tracks.fixes import Probes, fixes_from
 from .columns import named_column
 
 CREDIT = "Mobile Century: UC Berkeley, Nokia and Caltrans (Herrera et al. 2010, doi 10.1016/j.trc.2009.10.006)"

@@ -11,12 +11,12 @@ from ...errors import InputError
 from ...study import METRES_PER_UNIT
 from ..clock import Clock
 from ..context import Reading
-from ..detectors import chosen_lanes
 from ..files.numbers import parse_number
 from ..files.tables import Table
-from ..fixes import Codes, Fixes, Probes, fixes_from, joined
-from ..intervals import lane_order
-from ..stations import plain_id
+from ..stations.counts import plain_id
+from ..stations.detectors import chosen_lanes
+from ..stations.intervals import lane_order
+from ..tracks.fixes import Codes, Fixes, Probes, fixes_from, joined
 from .columns import named_column
 
 CREDIT = "Trajectories: NGSIM, US DOT Federal Highway Administration (doi 10.21949/1504477)"

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..context import MismatchError, Reading, listed
 from ..files.tables import Table
-from ..section import described
-from ..stations import ALL_LANES, OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_id, plain_ids
+from ..stations.counts import ALL_LANES, OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_id, plain_ids
+from ..tracks.section import described
 from .columns import text_seconds
 from .station_table import keyword
 

@@ -7,7 +7,7 @@ from ...study import METRES_PER_UNIT
 from ..clock import Clock
 from ..files.headers import find_column
 from ..files.tables import Table
-from ..fixes import Fixes, Probes, fixes_from
+from ..tracks.fixes import Fixes, Probes, fixes_from
 from .columns import Columns, detect, stated_unit, valid_places
 
 _FIELDS = {

@@ -10,7 +10,7 @@ import pandas as pd
 from ....solver.arrays import Floats
 from ...study import METRES_PER_UNIT
 from ..files.tables import Table
-from ..stations import Road, Station, plain_ids
+from ..stations.counts import Road, Station, plain_ids
 from .columns import detect, named_column, stated_unit
 
 _STATION_TOLERANCE = 100.0  # m from the route

@@ -13,8 +13,8 @@ from ..context import Reading, listed
 from ..files.markup import elements
 from ..files.numbers import parse_number
 from ..files.sources import File
-from ..fixes import Fixes, Probes, joined
-from ..stations import OUTSIDE, Road, Station, StationCounts, cells_by_station
+from ..stations.counts import OUTSIDE, Road, Station, StationCounts, cells_by_station
+from ..tracks.fixes import Fixes, Probes, joined
 from .sumo_edges import edge_starts
 
 _LOOPS = {"inductionLoop", "e1Detector", "instantInductionLoop"}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Floats, Ints
-from ..fixes import Fixes
+from ..tracks.fixes import Fixes
 
 Link = tuple[str, str]
 

@@ -1,0 +1,1 @@
+"""The server, a visitor's session, its state and its links."""

@@ -1,0 +1,66 @@
+"""Settings in a link, and back. A link is someone else's text, so every value is checked."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, fields, replace
+from typing import Any
+from urllib.parse import urlencode
+
+from ...data.analysis.probes import spare_vehicles
+from ...data.analysis.settings import Settings
+from ...data.analysis.what_if.scenario import Scenario
+from ...data.errors import InputError
+from ...data.writing.study_file import SavedStudy
+from ...solver import Diagram
+from ..views.diagram import PARAMETERS
+from ..views.look import UNIT_SYSTEMS
+
+_SETTINGS = [field.name for field in fields(Settings)]
+_WORDS = ("method", "selection", "units")
+LINK_KEYS = (*_SETTINGS, "scenario", "units")
+LONGEST_INTERVAL = 3600
+
+
+def to_query(saved: SavedStudy, usual: SavedStudy) -> str:
+    """Whatever differs from how the data set opens anyway."""
+    given, defaults = (_values(each) for each in (saved, usual))
+    changed = {name: value for name, value in given.items() if value != defaults[name]}
+    return urlencode({k: v if k in _WORDS else json.dumps(v, separators=(",", ":")) for k, v in changed.items()})
+
+
+def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
+    values = _values(usual)
+    for name in query.keys() & LINK_KEYS:
+        try:
+            values[name] = query[name] if name in _WORDS else json.loads(query[name])
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"Its {name} cannot be read.") from error
+    units, scenario = values.pop("units"), values.pop("scenario")
+    settings = Settings.from_dict(values)
+    scenario = None if scenario is None else Scenario.from_dict(scenario)
+    study = usual.study
+    within = {
+        "units": units in UNIT_SYSTEMS.values(),
+        "diagram": _on_the_sliders(settings.diagram) and _on_the_sliders(scenario and scenario.diagram),
+        "section": _inside(settings.section, study.section),
+        "period": _inside(settings.period, study.period),
+        "sample_interval": settings.sample_interval <= LONGEST_INTERVAL,
+        "extra_probes": not settings.extra_probes or settings.extra_probes <= len(spare_vehicles(study)),
+    }
+    if outside := [name for name, fits in within.items() if not fits]:
+        raise InputError(f"Its {outside[0]} is outside what the page offers.")
+    return replace(usual, settings=settings, scenario=scenario, units=units)
+
+
+def _values(saved: SavedStudy) -> dict[str, Any]:
+    return {**saved.settings.to_dict(), "scenario": saved.scenario and saved.scenario.to_dict(), "units": saved.units}
+
+
+def _on_the_sliders(diagram: Diagram | None) -> bool:
+    """With room for what rounding in other units, or a change of shape, adds to a slider's range."""
+    values = asdict(diagram) if diagram else {}
+    return all(PARAMETERS[name][2] / 1.5 <= value <= PARAMETERS[name][3] * 2.5 for name, value in values.items())
+
+
+def _inside(span: tuple[float, float] | None, whole: tuple[float, float]) -> bool:
+    return span is None or (span[0] >= whole[0] - 1e-6 and span[1] <= whole[1] + 1e-6)

@@ -1,0 +1,69 @@
+"""One visitor's page, from the data that the server offers and the link that they came by."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import panel as pn
+from bokeh.document import Document
+from tornado.ioloop import IOLoop
+
+from ...data.bundled import simulated_hour
+from ...data.errors import InputError
+from ...data.writing.study_file import SavedStudy, open_study
+from ..lessons import all_lessons
+from ..page.shell import Page
+from ..tabs.catalogue import TABS
+from ..views.figure_cache import make_a_spare
+from .links import LINK_KEYS, from_query
+from .server_tuning import tune_process
+from .state import State, as_first_shown
+
+FIGURES_IN_A_PAGE = 7
+
+
+@cache
+def offered_study(path: str | None = None) -> SavedStudy | None:
+    """The study file that the server was started with, read once for all sessions."""
+    return open_study(path) if path else None
+
+
+def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
+    """A link's settings are for the bundled hour. If they will not do, the page opens without them and says why."""
+    bundled, dark = as_first_shown(simulated_hour()), query.get("theme") == "dark"
+    own = [offered] if offered else []
+    state, problem = None, ""
+    if query.keys() & LINK_KEYS:
+        try:
+            state = State(
+                [from_query(query, bundled), *(each for each in own if each.study is not bundled.study)], dark=dark
+            )
+        except InputError as error:
+            problem = f"The link was not used. {error}"
+    state = state or State(own if offered and offered.study is bundled.study else [*own, bundled], dark=dark)
+    tab = query.get("tab", "lessons" if "lesson" in query else "overview")
+    if tab not in TABS:
+        tab, problem = "overview", f"The link names a tab that does not exist. The tabs are {', '.join(TABS)}."
+    lesson = query.get("lesson", "")
+    if lesson and lesson not in all_lessons():
+        lesson, problem = "", "The link names a lesson that does not exist. Choose one from the list."
+    state.param.update(tab=tab, lesson=lesson)
+    state.actions.message = problem
+    return state
+
+
+def show_page(document: Document, offered: SavedStudy | None = None) -> None:
+    """Fill the document of the session that is being opened."""
+    tune_process()
+    pn.extension("tabulator")
+    # With several processes a session may start at its websocket, and Panel would then fetch its styles from a CDN.
+    document.template_variables.setdefault("dist_url", "static/extensions/panel/")
+    query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
+    page = Page(open_state(offered, query))
+    document.on_session_destroyed(lambda context: page.close())
+    # Or Bokeh would walk through all the models again for each root.
+    with document.models.freeze():
+        page.template().server_doc(document, title="Probewave")
+    if document.session_context:
+        # One at a time, once the page is up, so that nobody waits behind them.
+        for turn in range(FIGURES_IN_A_PAGE):
+            IOLoop.current().call_later(2.5 + 0.1 * turn, make_a_spare)

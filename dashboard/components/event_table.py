@@ -1,0 +1,81 @@
+"""A scenario's events as a table of text."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import pandas as pd
+
+from ...data.analysis.what_if.scenario import event_from_dict
+from ...data.errors import InputError
+from ...solver.simulation import Event
+from ..views.look import FLOW, Look, Unit
+
+
+def changed_event(event: Event, changes: dict[str, float]) -> Event:
+    if changes.get("end", event.end) <= changes.get("start", event.start):
+        raise InputError("An event must end after it starts. Change its other time first.")
+    return event_from_dict({"kind": event.kind, **asdict(event), **changes})
+
+
+class EventCells:
+    """Events as text in the units shown, and typed text back into events."""
+
+    def __init__(self, look: Look) -> None:
+        self._look = look
+        place = Unit(look.place.name, look.place.factor * look.direction)
+        time = "" if look.timezone else " (s)"
+        self._columns: dict[str, tuple[str, float]] = {
+            f"At ({place.name})": ("position", place.factor),
+            f"From{time}": ("start", 1.0),
+            f"Until{time}": ("end", 1.0),
+            "Capacity left (%)": ("remaining", 100.0),
+            "Cycle (s)": ("cycle", 1.0),
+            "Green (s)": ("green", 1.0),
+            f"Speed ({look.speed.name})": ("speed", look.speed.factor),
+            f"Passing ({FLOW.name})": ("passing_rate", FLOW.factor),
+        }
+
+    def frame(self, events: Sequence[Event]) -> pd.DataFrame:
+        rows = [
+            [f"{number} {event.title}", *(self._text(event, *column) for column in self._columns.values())]
+            for number, event in enumerate(events, start=1)
+        ]
+        return pd.DataFrame(rows, columns=["Event", *self._columns], dtype=object)
+
+    def _text(self, event: Event, field: str, factor: float) -> str:
+        if not hasattr(event, field):
+            return ""
+        value = getattr(event, field)
+        if field in ("start", "end") and self._look.timezone:
+            return self._look.time_text(value)
+        return f"{round(value * factor, 3 if field == 'position' and self._look.long_road else 1):.12g}"
+
+    def edited(self, event: Event, column: str, text: str) -> Event:
+        field, factor = self._columns[column]
+        if not hasattr(event, field):
+            raise InputError(f"{column} does not apply to this {event.title}. Edit one of its filled cells.")
+        if field in ("start", "end") and self._look.timezone:
+            return changed_event(event, {field: self._clock_time(text, getattr(event, field))})
+        value = _number(text, column)
+        if field == "remaining" and not 0 <= value <= 100:
+            raise InputError(f"{column} must be from 0 to 100, not {value:g}.")
+        return changed_event(event, {field: value / factor})
+
+    def _clock_time(self, text: str, near: float) -> float:
+        """On the day that is nearest to the time that it replaces."""
+        parts = text.strip().split(":")
+        if len(parts) not in (2, 3) or not all(part.isdecimal() and len(part) <= 2 for part in parts):
+            raise InputError(f"{text!r:.30} is not a time of day. Type one such as 11:30 or 11:30:15.")
+        t = self._look.midnight + sum(int(part) * unit for part, unit in zip(parts, (3600, 60, 1), strict=False))
+        return t + 86400 * round((near - t) / 86400)
+
+
+def _number(text: str, column: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{column} must be a number such as 12.5, not {text!r:.30}.")
+    return value

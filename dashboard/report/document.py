@@ -1,0 +1,99 @@
+"""The report: one HTML file with everything in it, so that it opens offline."""
+
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from string import Template
+
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+from ...data.analysis.reconstruction import Reconstruction, reconstruct
+from ...data.analysis.summary import doubts_about_fit
+from ...data.analysis.validation import compare_methods, compare_with_truth
+from ...data.analysis.what_if.outcome import what_if
+from ...data.analysis.what_if.scenario import Scenario
+from ...data.errors import InputError
+from ...data.writing.study_file import SavedStudy
+from ...solver.estimation.methods import METHODS
+from ..components.event_table import EventCells
+from ..components.readout import TEXT_CSS, heading, html_table, paragraph, tiles
+from ..views.gallery import draw_gallery
+from ..views.look import Look
+from ..views.plot import Plot
+from ..views.what_if import OutcomeViews, outcome_numbers
+from .descriptions import data_report, detector_checks, diagram_text, headline_numbers, method_table
+
+_FOLDER = Path(__file__).parent
+_BOKEH = Resources(mode="inline", components=["bokeh", "bokeh-widgets"])
+_RULES = {"all": "all", "even": "spread evenly", "random": "at random", "every": "at a fixed step", "manual": "by hand"}
+
+
+def report_html(saved: SavedStudy) -> str:
+    result = reconstruct(saved.study, saved.settings)
+    look, methods = Look.of(saved.study, units=saved.units), compare_methods(result)
+    truths = {name: compare_with_truth(each) for name, each in methods.items()}
+    parts: list[str | list[Plot]] = [
+        tiles(headline_numbers(result)[:-1]),
+        list(draw_gallery(result, look).values()),
+        heading("Settings") + html_table(("Setting", "Value"), _settings(result, look), words=(0, 1)),
+        heading("All methods", "Travel-time errors, on the same training probes.") + method_table(methods, truths),
+        detector_checks(result, look),
+    ]
+    current = [saved.scenario] if saved.scenario not in (None, Scenario(), *saved.pinned) else []
+    for scenario in filter(None, (*saved.pinned, *current)):
+        parts += _scenario_parts(result, scenario, look)
+    parts.append(data_report(result, look))
+
+    script, placeholders = components([plot.layout for part in parts if isinstance(part, list) for plot in part])
+    waiting = iter(placeholders)
+    body = [
+        f"<section>{part}</section>"
+        if isinstance(part, str)
+        else f'<div class="plots">{"".join(f"<div>{next(waiting)}</div>" for _ in part)}</div>'
+        for part in parts
+    ]
+    return Template((_FOLDER / "report.html").read_text(encoding="utf-8")).substitute(
+        title=escape(f"Probewave report: {saved.study.title}"),
+        css=(_FOLDER.parent / "page" / "theme.css").read_text(encoding="utf-8") + TEXT_CSS,
+        bokeh="".join(f"<script>{code}</script>" for code in _BOKEH.js_raw),
+        body="\n".join(body),
+        script=script,
+    )
+
+
+def _settings(result: Reconstruction, look: Look) -> Iterable[tuple[str, str]]:
+    settings, fitted = result.settings, result.settings.diagram is None
+    interval, jitter = settings.sample_interval, settings.sample_jitter
+    yield "Method", f"{METHODS[settings.method].title}. {result.estimate.note}"
+    if settings.method == "lax-hopf":
+        yield "Detector as a condition", "yes" if settings.detector_condition else "no"
+    yield "Diagram, fitted" if fitted else "Diagram, given", diagram_text(result.diagram, look)
+    for doubt in doubts_about_fit(result):
+        yield "", doubt
+    yield "Section", " to ".join(map(look.place_text, result.section))
+    yield "Period", look.period_text(result.period)
+    yield "Training probes", f"{result.split.trains.sum():,}, {_RULES[settings.selection]}"
+    yield "Fixes kept", f"one every {interval:g} s ± {jitter:.0%}" if interval else "all"
+    yield "Seed", str(settings.seed)
+
+
+def _scenario_parts(result: Reconstruction, scenario: Scenario, look: Look) -> list[str | list[Plot]]:
+    start = (
+        "the measured traffic" if scenario.start_from == "measured" else f"{scenario.demand_scale:.0%} of the demand"
+    )
+    diagram = f" {diagram_text(scenario.diagram, look)}." if scenario.diagram else ""
+    events = EventCells(look).frame(scenario.events)
+    text = heading(f"What if: {scenario.name}", f"From {start}.{diagram}")
+    text += html_table(list(events.columns), events.to_numpy().tolist()) if scenario.events else ""
+    try:
+        outcome = what_if(result, scenario)
+    except InputError as error:
+        return [text + paragraph(str(error), "error")]
+    views = OutcomeViews(look)
+    views.scenario.show(result.period, result.section)
+    views.scenario.retitle("Scenario", without=["handles"])
+    views.draw_maps(result, scenario, outcome)
+    views.draw_curves(result, outcome, [])
+    notes = "".join(paragraph(note, "warning") for note in outcome.notes)
+    return [text + tiles(outcome_numbers(outcome, look)) + notes, list(views.all)]

@@ -1,0 +1,1 @@
+"""A study to results: settings, the split, the reconstruction, scores, sweeps and what-if."""

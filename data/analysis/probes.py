@@ -1,0 +1,74 @@
+"""The probes of a study in order of entry, each with its label from the detector's count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solver import Track
+from ...solver.arrays import Floats
+from ..errors import InputError
+from ..study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Probes:
+    """Those that pass the section's entry come first, in that order; then those that join further on.
+
+    ``entry_time``, ``exit_time`` and ``labels`` are NaN for a probe that was not seen at that place.
+    """
+
+    tracks: tuple[Track, ...]
+    entry_time: Floats
+    exit_time: Floats
+    labels: Floats
+    section: tuple[float, float]
+    period: tuple[float, float]
+
+    @property
+    def entering(self) -> int:
+        return int(np.isfinite(self.entry_time).sum())
+
+
+def label_probes(study: Study, section: tuple[float, float], period: tuple[float, float], extra: int) -> Probes:
+    """The study's probes that drive in the section during the period, and ``extra`` more from the ground truth."""
+    present = [track for track in (*study.probes, *_recruits(study, extra)) if _drives_in(track, section, period)]
+    if not present:
+        entry, exit = (f"{study.frame.to_own(x):g}" for x in section)
+        raise InputError(
+            f"No probe drives from {entry} to {exit} {study.frame.position_unit} while the detector counts. "
+            "Check the section, and that the probes and the counts use one clock."
+        )
+    crossings = np.array([track.crossing_time(section) for track in present])
+    crossings[crossings[:, 0] < period[0], 0] = np.nan
+    order = np.lexsort(([track.t[0] for track in present], crossings[:, 0]))
+    tracks = tuple(present[i] for i in order)
+    labels = study.detector.cumulative_count([_passing_time(track, study.detector.position) for track in tracks])
+    return Probes(tracks, crossings[order, 0], crossings[order, 1], labels, section, period)
+
+
+def spare_vehicles(study: Study) -> list[Track]:
+    """The vehicles of the ground truth that could be probes and are not."""
+    taken = {track.id for track in study.probes}
+    return [track for track in study.truth if track.id not in taken and _drives_in(track, study.section, study.period)]
+
+
+def _recruits(study: Study, count: int) -> list[Track]:
+    """A fixed shuffle, so that raising the count only ever adds vehicles."""
+    spare = spare_vehicles(study) if count else []
+    return [spare[i] for i in np.random.default_rng(0).permutation(len(spare))[:count]]
+
+
+def _drives_in(track: Track, section: tuple[float, float], period: tuple[float, float]) -> bool:
+    if track.x[-1] <= section[0] or track.x[0] >= section[1]:
+        return False
+    arrives, leaves = np.interp(section, track.x, track.t)
+    return bool(arrives <= period[1] and leaves > period[0])
+
+
+def _passing_time(track: Track, position: float) -> float:
+    """A track that starts or ends within one fix of the detector is carried on to it at its end speed."""
+    for end, inner, beyond in ((0, 1, position < track.x[0]), (-1, -2, position > track.x[-1])):
+        step = track.x[end] - track.x[inner]
+        if beyond and abs(position - track.x[end]) <= abs(step):
+            return float(track.t[end] + (position - track.x[end]) / step * (track.t[end] - track.t[inner]))
+    return float(track.crossing_time(position))

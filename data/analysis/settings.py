@@ -1,0 +1,109 @@
+"""The choices that turn a study into a reconstruction, checked wherever they come from."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from numbers import Integral, Real
+from typing import Any, Self, cast
+
+from ...solver import Diagram
+from ...solver.diagram import DIAGRAM_KINDS
+from ...solver.estimation.methods import METHODS
+from ..errors import InputError
+
+SELECTIONS = ("all", "even", "random", "every", "manual")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to reconstruct.
+
+    Attributes
+    ----------
+    method
+        "fused", "lax-hopf", "smoothing" or "interpolation".
+    diagram
+        None fits a triangular one to the training data.
+    selection
+        Which probes train; the others are held out. "all"; "even" or "random" (``train_count`` of them); "every"
+        (each ``train_every``-th in order of entry, from ``train_offset``); or "manual" (``training_ids``).
+    extra_probes
+        Further vehicles of the ground truth that count as probes.
+    sample_interval, sample_jitter
+        Seconds between the fixes kept of a training probe, and the share by which that varies. 0 s keeps all.
+    detector_condition
+        Whether "lax-hopf" takes the detector as a value condition.
+    section, period
+        In the study's metres and seconds. None takes the study's own. Probes that enter in the period take part.
+    """
+
+    method: str = "fused"
+    diagram: Diagram | None = None
+    selection: str = "all"
+    train_count: int = 0
+    train_every: int = 1
+    train_offset: int = 0
+    training_ids: tuple[str, ...] = ()
+    seed: int = 0
+    extra_probes: int = 0
+    sample_interval: float = 0.0
+    sample_jitter: float = 0.0
+    detector_condition: bool = False
+    section: tuple[float, float] | None = None
+    period: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        self._require("method", isinstance(self.method, str) and self.method in METHODS, f"one of {', '.join(METHODS)}")
+        self._require("selection", self.selection in SELECTIONS, f"one of {', '.join(SELECTIONS)}")
+        self._require("diagram", isinstance(self.diagram, Diagram | None), "a fundamental diagram or None")
+        self._require("detector_condition", isinstance(self.detector_condition, bool), "true or false")
+        for name in ("train_count", "train_every", "train_offset", "seed", "extra_probes"):
+            value, least = getattr(self, name), int(name == "train_every")
+            self._require(
+                name, isinstance(value, Integral) and least <= int(value) < 2**31, f"a whole number from {least}"
+            )
+        self._require("sample_interval", _is_number(self.sample_interval) and self.sample_interval >= 0, "0 s or more")
+        self._require("sample_jitter", _is_number(self.sample_jitter) and 0 <= self.sample_jitter < 1, "0 to below 1")
+        ids = self.training_ids
+        self._require("training_ids", isinstance(ids, list | tuple) and all(isinstance(i, str) for i in ids), "texts")
+        object.__setattr__(self, "training_ids", tuple(ids))
+        for name in ("section", "period"):
+            if (span := getattr(self, name)) is not None:
+                pair = isinstance(span, list | tuple) and len(span) == 2 and all(map(_is_number, span))
+                self._require(name, pair and span[0] < span[1], "two numbers, the lower first")
+                object.__setattr__(self, name, (float(span[0]), float(span[1])))
+
+    def _require(self, name: str, holds: bool, wanted: str) -> None:
+        if not holds:
+            raise InputError(f"The setting {name} must be {wanted}, not {getattr(self, name)!r:.60}.")
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain JSON values."""
+        return {**asdict(self), "diagram": self.diagram and diagram_to_dict(self.diagram)}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """From ``to_dict``'s values or a study's preset. What is missing takes its default."""
+        if unknown := sorted(set(values) - {field.name for field in fields(cls)}):
+            raise InputError(f"There is no setting {unknown[0]!r:.60}. Remove it, or update Probewave.")
+        given: dict[str, Any] = {**values, "diagram": diagram_from_dict(values.get("diagram"))}
+        return cls(**given)
+
+
+def diagram_to_dict(diagram: Diagram) -> dict[str, Any]:
+    return {"kind": diagram.kind, **asdict(diagram)}
+
+
+def diagram_from_dict(values: Mapping[str, Any] | None) -> Diagram | None:
+    if values is None:
+        return None
+    try:
+        parameters = dict(values)
+        return DIAGRAM_KINDS[parameters.pop("kind")](**parameters)
+    except (KeyError, TypeError, OverflowError) as error:
+        raise InputError(f"A diagram needs a kind ({', '.join(DIAGRAM_KINDS)}) and its numbers.") from error
+    except ValueError as error:
+        raise InputError(f"That diagram is impossible: {error}") from error
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and abs(cast(float, value)) < 1e300

@@ -1,0 +1,1 @@
+"""Scenarios, the traffic that they start from, and their outcome."""

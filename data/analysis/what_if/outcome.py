@@ -1,0 +1,165 @@
+"""What would have happened on a reconstructed road under a scenario."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....solver import Surface
+from ....solver.arrays import Floats
+from ....solver.simulation import EventPath
+from ....solver.simulation.event_conditions import Placement, place_events
+from ....solver.simulation.measured_bottlenecks import road_limits
+from ....solver.simulation.queues import Queues, measure_queues
+from ....solver.simulation.traffic import MeasuredTraffic
+from ...errors import InputError
+from ..reconstruction import Reconstruction
+from .scenario import Scenario
+from .starting_points import Start, demand_notes, demand_start, measured_notes, measured_start
+
+# One sampled label in this many is kept for the travel-time curves.
+CURVE_STRIDE = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The baseline, the scenario and their difference. Times are on the study's clock, and lengths in metres.
+
+    Attributes
+    ----------
+    baseline, scenario
+        The two surfaces, which speak for the labels in ``baseline_label_range`` and ``scenario_label_range``.
+    baseline_delay, scenario_delay
+        Vehicle-hours beyond driving the section at the reconstruction's free speed.
+    departure_time, baseline_travel_time, scenario_travel_time
+        When vehicles want to enter, and the seconds from then until they leave, with any wait before the entry.
+    queue_time, queue_length
+        The longest unbroken queue of vehicles that the events hold up, over time. Empty if they hold up no one.
+    clearing_time
+        When the last held-up vehicle passes the place that held it. NaN, with a note, if there is no such time.
+    paths
+        Where each event was. A slow vehicle's path bends where it met slower traffic.
+    notes
+        The limits that apply, as sentences.
+    """
+
+    baseline: Surface
+    scenario: Surface
+    baseline_label_range: tuple[float, float]
+    scenario_label_range: tuple[float, float]
+    baseline_delay: float
+    scenario_delay: float
+    departure_time: Floats
+    baseline_travel_time: Floats
+    scenario_travel_time: Floats
+    queue_time: Floats
+    queue_length: Floats
+    clearing_time: float
+    paths: tuple[EventPath, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def added_delay(self) -> float:
+        """Vehicle-hours that the scenario adds; negative if it saves time."""
+        return self.scenario_delay - self.baseline_delay
+
+    @property
+    def longest_queue(self) -> float:
+        return float(self.queue_length.max(initial=0.0))
+
+    @property
+    def longest_queue_time(self) -> float:
+        """When the queue is longest; NaN if there is none."""
+        return float(self.queue_time[self.queue_length.argmax()]) if self.longest_queue else np.nan
+
+
+def what_if(reconstruction: Reconstruction, scenario: Scenario) -> Outcome:
+    """Solve ``scenario`` on the reconstruction's section, beside the baseline with the same start and no changes."""
+    _check(reconstruction, scenario)
+    entry, exit = reconstruction.section
+    diagram = scenario.diagram or reconstruction.diagram
+    if scenario.start_from == "measured":
+        before = after = measured_start(reconstruction, diagram)
+        notes = measured_notes(reconstruction, diagram)
+    else:
+        before = after = demand_start(reconstruction, reconstruction.diagram, 1.0)
+        if scenario.demand_scale != 1 or diagram != reconstruction.diagram:
+            after = demand_start(reconstruction, diagram, scenario.demand_scale)
+        notes = demand_notes(reconstruction, after)
+
+    traffic = after.traffic
+    road = road_limits(traffic, (entry, exit)) if isinstance(traffic, MeasuredTraffic) and scenario.events else []
+    placement = place_events(traffic, scenario.events, road=road, road_end=exit)
+    surface = placement.surface
+    queues = measure_queues(traffic, placement, entry=entry, last=after.label_range[1])
+
+    baseline_time = before.traffic.surface.crossing_time(before.labels, exit) - before.departure_time
+    scenario_time = surface.crossing_time(after.labels, exit) - after.departure_time
+    free_time = (exit - entry) / reconstruction.diagram.v_max
+    if (unknown := np.isnan(baseline_time).mean()) > 0:
+        notes.append(f"The reconstruction has no travel time for {unknown:.1%} of the vehicles, which are left out.")
+    if (surface.crossing_time(after.labels, entry) > traffic.surface.crossing_time(after.labels, entry) + 1).any():
+        notes.append(
+            "The queue reaches back past the entry. The wait there counts, and the road before it is taken to be the "
+            "same, with traffic arriving at the free speed."
+        )
+    if placement.conditions and np.nanmax(np.abs(scenario_time - baseline_time)) < 1 and before is after:
+        notes.append(
+            "No vehicle leaves the section as much as a second later: those held up would have waited further on "
+            "anyway, or lose next to nothing."
+        )
+    return Outcome(
+        baseline=before.traffic.surface,
+        scenario=surface,
+        baseline_label_range=before.label_range,
+        scenario_label_range=after.label_range,
+        baseline_delay=_vehicle_hours(before, baseline_time - free_time),
+        scenario_delay=_vehicle_hours(after, scenario_time - free_time),
+        departure_time=before.departure_time[::CURVE_STRIDE],
+        baseline_travel_time=baseline_time[::CURVE_STRIDE],
+        scenario_travel_time=scenario_time[::CURVE_STRIDE],
+        queue_time=queues.t,
+        queue_length=queues.length,
+        clearing_time=queues.clearing_time,
+        paths=placement.paths,
+        notes=(*notes, *_event_notes(scenario, placement, queues)),
+    )
+
+
+def _check(reconstruction: Reconstruction, scenario: Scenario) -> None:
+    if scenario.start_from == "measured" and scenario.demand_scale != 1:
+        raise InputError(
+            "Measured traffic carries the congestion that happened, so its demand cannot be scaled. "
+            "Start from the demand, or set the scale to 1."
+        )
+    (entry, exit), frame = reconstruction.section, reconstruction.study.frame
+    for number, event in enumerate(scenario.events, start=1):
+        if not entry <= event.position <= exit:
+            at, low, high = (f"{frame.to_own(x):g}" for x in (event.position, entry, exit))
+            raise InputError(
+                f"Event {number} ({event.title}) is at {at} {frame.position_unit}, outside the section. "
+                f"Move it to between {low} and {high} {frame.position_unit}."
+            )
+
+
+def _vehicle_hours(start: Start, seconds: Floats) -> float:
+    first, last = start.label_range
+    return float(np.nansum(seconds) * (last - first) / seconds.size / 3600)
+
+
+def _event_notes(scenario: Scenario, placement: Placement, queues: Queues) -> list[str]:
+    notes = [
+        f"Event {number} ({event.title}) holds no one up: it lets through all the traffic that reaches it."
+        for number, (event, conditions) in enumerate(zip(scenario.events, placement.of_events, strict=True), start=1)
+        if not conditions
+    ]
+    if placement.of_road:
+        notes.append(
+            "Delayed vehicles run into measured congestion. While that lasts, its head lets through only the flow "
+            "that was measured there, so time lost upstream is not made up."
+        )
+    if not queues.clears:
+        notes.append(
+            "The queue has not cleared when the last counted vehicle passes, so there is no clearing time, and the "
+            "delay of later vehicles is missing."
+        )
+    return notes

@@ -1,0 +1,88 @@
+"""A what-if question, checked wherever it comes from."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from numbers import Real
+from typing import Any, Self
+
+from ....solver import Diagram
+from ....solver.simulation import EVENT_KINDS, Event
+from ...errors import InputError
+from ..settings import diagram_from_dict, diagram_to_dict
+
+STARTS = ("measured", "demand")
+LEAST_DEMAND_SCALE, GREATEST_DEMAND_SCALE = 0.01, 10.0
+MOST_EVENTS = 100
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What to change on a reconstructed road.
+
+    Attributes
+    ----------
+    events
+        Incidents, signals and slow vehicles, in the study's metres and seconds.
+    start_from
+        "measured" adds the events to the traffic as reconstructed, congestion included. "demand" feeds the
+        detector's counts into an otherwise free road, so that a cause can be left out or re-enacted as an event.
+    demand_scale
+        Multiplies the counts. Only "demand" can be scaled.
+    diagram
+        The road's diagram in the scenario. None keeps the reconstruction's.
+    """
+
+    name: str = "Scenario"
+    events: tuple[Event, ...] = ()
+    start_from: str = "measured"
+    demand_scale: float = 1.0
+    diagram: Diagram | None = None
+
+    def __post_init__(self) -> None:
+        events, scale, kinds = self.events, self.demand_scale, tuple(EVENT_KINDS.values())
+        self._check("name", isinstance(self.name, str) and bool(self.name.strip()), "some text")
+        all_events = isinstance(events, list | tuple) and all(isinstance(event, kinds) for event in events)
+        self._check("events", all_events, "a list of incidents, signals and slow vehicles")
+        if len(events) > MOST_EVENTS:
+            raise InputError(f"A scenario can have {MOST_EVENTS} events, not {len(events):,}. Remove some.")
+        self._check("start_from", self.start_from in STARTS, " or ".join(map(repr, STARTS)))
+        is_number = isinstance(scale, Real) and not isinstance(scale, bool)
+        in_range = is_number and LEAST_DEMAND_SCALE <= scale <= GREATEST_DEMAND_SCALE
+        self._check("demand_scale", in_range, f"a number from {LEAST_DEMAND_SCALE:g} to {GREATEST_DEMAND_SCALE:g}")
+        self._check("diagram", isinstance(self.diagram, Diagram | None), "a fundamental diagram or None")
+        self.__dict__.update(events=tuple(events), demand_scale=float(scale))
+
+    def _check(self, name: str, holds: bool, wanted: str) -> None:
+        if not holds:
+            raise InputError(f"A scenario's {name} must be {wanted}, not {getattr(self, name)!r:.60}.")
+
+    def to_dict(self) -> dict[str, Any]:
+        """As plain JSON values."""
+        events = [{"kind": event.kind, **asdict(event)} for event in self.events]
+        return {**vars(self), "events": events, "diagram": self.diagram and diagram_to_dict(self.diagram)}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """From ``to_dict``'s values. What is missing takes its default."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"A scenario must be a table of named values, not {values!r:.60}.")
+        if unknown := [name for name in values if name not in {field.name for field in fields(cls)}]:
+            raise InputError(f"A scenario has no {unknown[0]!r:.60}. Remove it, or update Probewave.")
+        given: dict[str, Any] = {**values, "diagram": diagram_from_dict(values.get("diagram"))}
+        if isinstance(given.get("events"), list | tuple):
+            given["events"] = [event_from_dict(event) for event in given["events"]]
+        return cls(**given)
+
+
+def event_from_dict(values: Mapping[str, Any]) -> Event:
+    """From its ``kind`` and its numbers."""
+    name = values.get("kind") if isinstance(values, Mapping) else None
+    if not (isinstance(name, str) and name in EVENT_KINDS):
+        raise InputError(f"An event's kind must be one of {', '.join(EVENT_KINDS)}, not {name!r:.60}.")
+    needed = [field.name for field in fields(EVENT_KINDS[name])]
+    if set(values) != {"kind", *needed}:
+        raise InputError(f"An event of the kind {name} needs {', '.join(needed)}, and nothing else.")
+    try:
+        return EVENT_KINDS[name](*(values[field] for field in needed))
+    except ValueError as error:
+        raise InputError(str(error)) from error

@@ -1,0 +1,1 @@
+"""Detector counts, cleaned into stations."""

@@ -1,0 +1,1 @@
+"""Probe fixes, cleaned into tracks along one road."""

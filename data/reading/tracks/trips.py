@@ -1,0 +1,167 @@
+"""Sorted fixes to tracks: the direction of travel, one track for each trip, and positions that never fall."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ....solver import Track
+from ....solver.arrays import Bools, Floats
+from ..context import MismatchError, Reading, plural
+from .fixes import Fixes
+from .gps_jumps import TOP_SPEED, drop_jumps, out_and_back
+
+REVERSAL = 50.0  # m back; anything less is jitter
+_STANDING = 5.0  # m
+_LONGEST_GAP = 1800.0  # s
+_NOTABLE_GAP = 60.0  # s
+_MOST_UNTHINNED = 2_000_000
+_LEAST_RISING = 0.4
+
+
+def rising_share(fixes: Fixes) -> float:
+    """The share of moving steps on which the position rises."""
+    dx = np.diff(fixes.x)
+    moving = fixes.continues & (np.abs(dx) > 0.5 * np.diff(fixes.t))
+    moving = moving if moving.any() else fixes.continues & (dx != 0)
+    return float((dx[moving] > 0).mean()) if moving.any() else 1.0
+
+
+def direction_of(fixes: Fixes, reading: Reading, *, on_given_route: bool) -> int:
+    """+1 if the positions of interest rise. A drawn route has a direction, which holds unless few vehicles take it."""
+    rising = rising_share(fixes)
+    detected = "increasing" if rising >= (0.1 if on_given_route else _LEAST_RISING) else "decreasing"
+    section = reading.options.section
+    by_section = section and ("increasing" if section[0] < section[1] else "decreasing")
+    chosen = reading.offer("direction", by_section or detected)
+    if by_section and chosen != by_section:
+        reading.ask("section", f"The section runs against the direction, {chosen}. Give {{flag}} its entry first.")
+    if (rising if chosen == "increasing" else 1 - rising) < 0.02:
+        cure = "Give --section its entry first" if section else "Change --direction"
+        raise MismatchError(f"The probes' positions are {detected} as they drive, not {chosen}. {cure}.")
+    if chosen == "decreasing":
+        reading.note("direction", "Positions fall in the direction of travel.", "They were negated, so that they rise.")
+    return 1 if chosen == "increasing" else -1
+
+
+def check_speeds(fixes: Fixes, reading: Reading) -> None:
+    """Speeds that no road has mean a wrong unit, even where each step is too short to pass for a jump."""
+    first = np.flatnonzero(np.append(True, ~fixes.continues))
+    last = np.append(first[1:], len(fixes)) - 1
+    duration = fixes.t[last] - fixes.t[first]
+    length = np.maximum.reduceat(fixes.x, first) - np.minimum.reduceat(fixes.x, first)
+    speeds = length[duration > 0] / duration[duration > 0]
+    if speeds.size and np.median(speeds) > TOP_SPEED:
+        message = f"The probes move at about {np.median(speeds) * 3.6:,.0f} km/h. Check {{flag}} and --time-unit."
+        reading.ask("position_unit", message)
+    if speeds.size and speeds.max() < 0.1:
+        reading.warn("units", "No probe averages even 0.1 m/s.", "Check --position-unit and --time-unit.")
+
+
+def thinned(fixes: Fixes, reading: Reading) -> Fixes:
+    """Millions of complete trajectories keep their first fix in each second, and their last."""
+    if len(fixes) <= _MOST_UNTHINNED:
+        return fixes
+    repeats = fixes.continues & (np.diff(np.floor(fixes.t)) == 0)
+    redundant = np.append(False, repeats) & np.append(fixes.continues, False)
+    if redundant.any():
+        reading.note("thinned", f"There are {len(fixes):,} fixes.", "They were thinned to one a second.")
+    return fixes.merge(redundant, "thinned to 1 Hz", reading.ledger)
+
+
+def into_trips(fixes: Fixes, reading: Reading) -> Fixes:
+    """Each vehicle of the result is one trip forward. Positions must already rise in the direction of travel."""
+    fixes = drop_jumps(fixes, out_and_back(fixes), reading)
+    dt = np.diff(fixes.t)
+    usual = np.median(dt[fixes.continues]) if fixes.continues.any() else 0
+    fixes = fixes.split(dt > max(_LONGEST_GAP, 5 * usual))
+    backward, cuts = np.zeros(len(fixes), bool), np.zeros(len(fixes), bool)
+    for span in fixes.spans():
+        backward[span] = True
+        for trip in _forward_parts(fixes.x[span]):
+            backward[span][trip], cuts[span.start + trip.start] = False, True
+    if backward.any():
+        seen = f"The other direction has {plural(int(backward.sum()), 'fix')} ({backward.mean():.0%})."
+        report = reading.warn if backward.mean() > 0.2 else reading.note
+        report("direction", seen, "They were set aside. Set --direction to study them instead.")
+    fixes = fixes.split(cuts[1:]).drop(backward, "other direction", reading.ledger)
+    alone = np.bincount(fixes.vehicle)[fixes.vehicle] < 2
+    if 5 * alone.sum() > alone.size:
+        seen = f"Of all fixes, {alone.mean():.0%} are the only one of their trip."
+        reading.warn("lone fix", seen, "They were dropped. Check --vehicle-column and --trip-column.")
+    fixes = fixes.drop(alone, "only fix of its trip", reading.ledger)
+    if not len(fixes):
+        raise MismatchError("No vehicle has two fixes on one trip. Check --vehicle-column and --time-unit.")
+    _note_gaps(fixes, max(_NOTABLE_GAP, 5 * float(usual)), reading)
+    return _without_jitter(fixes, reading)
+
+
+def within(fixes: Fixes, period: tuple[float, float], reading: Reading) -> Fixes:
+    """The whole trips that overlap the period."""
+    outside = np.zeros(len(fixes), bool)
+    for span in fixes.spans():
+        outside[span] = fixes.t[span.stop - 1] <= period[0] or fixes.t[span.start] >= period[1]
+    return fixes.drop(outside, "outside the period", reading.ledger)
+
+
+def tracks_of(fixes: Fixes, reading: Reading) -> tuple[Track, ...]:
+    """In order of their start. An id that has several trips gets ``#1``, ``#2`` and so on."""
+    reading.ledger.use(fixes.source)
+    trips = [(fixes.identities[int(fixes.vehicle[span.start])][0], span) for span in fixes.spans()]
+    trips.sort(key=lambda trip: (fixes.t[trip[1].start], -fixes.x[trip[1].start], trip[0]))
+    totals, numbered = Counter(name for name, _ in trips), Counter[str]()
+    tracks = []
+    for name, span in trips:
+        label = name
+        while totals[name] > 1 and label in totals:
+            numbered[name] += 1
+            label = f"{name}#{numbered[name]}"
+        tracks.append(Track(label, fixes.t[span], fixes.x[span]))
+    if numbered:
+        seen = f"There are {sum(totals[name] for name in numbered):,} trips under {plural(len(numbered), 'id')}."
+        reading.note("split", seen, "Each trip is a track of its own, with #1, #2 and so on behind the id.")
+    return tuple(tracks)
+
+
+def _forward_parts(x: Floats) -> list[slice]:
+    """A part ends where the vehicle turns back by more than jitter, and the next starts where it turns again."""
+    parts, start = [], 0
+    while True:
+        peaks = np.maximum.accumulate(x[start:])
+        turn = start + _first(peaks - x[start:] > REVERSAL)
+        if turn == x.size and not parts and start == 0:
+            return [] if x[0] - x[-1] > REVERSAL / 2 else [slice(0, x.size)]
+        peak = peaks[turn - start - 1]
+        stop = turn if turn == x.size else start + np.flatnonzero(x[start:turn] >= peak - _STANDING)[-1] + 1
+        # A short advance that ends in a turn is jitter in front of the other direction.
+        if peak - x[start] > (_STANDING if turn == x.size else REVERSAL / 2):
+            parts.append(slice(start, int(stop)))
+        if turn == x.size:
+            return parts
+        troughs = np.minimum.accumulate(x[turn:])
+        again = turn + _first(x[turn:] - troughs > REVERSAL)
+        start = turn + _first(x[turn:again] <= troughs[again - turn - 1] + _STANDING)
+
+
+def _first(flags: Bools) -> int:
+    return int(flags.argmax()) if flags.any() else flags.size
+
+
+def _without_jitter(fixes: Fixes, reading: Reading) -> Fixes:
+    falls = -np.diff(fixes.x)[fixes.continues]
+    if not (falls > 0).any():
+        return fixes
+    seen = f"Positions step back {plural(int((falls > 0).sum()), 'time')}, by at most {falls.max():.2g} m."
+    reading.note("jitter", seen, "That was taken as standing still, and levelled.")
+    # The running maximum alone would push every noisy stop forward.
+    highest = pd.Series(fixes.x).groupby(fixes.vehicle).cummax().to_numpy()
+    lowest = pd.Series(fixes.x[::-1]).groupby(fixes.vehicle[::-1]).cummin().to_numpy()[::-1]
+    return replace(fixes, x=(highest + lowest) / 2)
+
+
+def _note_gaps(fixes: Fixes, notable: float, reading: Reading) -> None:
+    dt = np.diff(fixes.t)[fixes.continues]
+    if (dt > notable).any():
+        seen = f"The tracks have {plural(int((dt > notable).sum()), 'long gap')}, of up to {dt.max():.0f} s."
+        reading.note("probe gap", seen, "Each was bridged at constant speed.")

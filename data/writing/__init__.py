@@ -1,0 +1,1 @@
+"""Results to tables, and studies to study files and back."""

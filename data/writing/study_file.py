@@ -1,0 +1,161 @@
+"""Study files: a zip of study.json and numbers.f64, which holds all arrays as little-endian doubles.
+
+In the JSON an array is [first index, length]. Nothing in the file is executed.
+"""
+
+import io
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import IO, Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from ...solver import Detector, Track
+from ...solver.arrays import Floats
+from ..analysis.settings import Settings
+from ..analysis.what_if.scenario import Scenario
+from ..data_report import DataReport, Finding, RowAccount
+from ..errors import InputError
+from ..reading import Upload
+from ..study import METRES_PER_UNIT, Frame, Study
+from .atomic_write import write_atomically
+
+FORMAT_VERSION = 1
+MAX_UNPACKED_BYTES = 2 * 2**30
+_DESCRIPTION, _NUMBERS = "study.json", "numbers.f64"
+
+StudySource = str | os.PathLike[str] | Upload
+
+
+@dataclass(frozen=True, eq=False)
+class SavedStudy:
+    """A study with its settings, the what-if scenario being edited, the pinned ones, and the units shown."""
+
+    study: Study
+    settings: Settings
+    scenario: Scenario | None = None
+    pinned: tuple[Scenario, ...] = ()
+    units: str = "metric"
+
+
+def save_study(saved: SavedStudy, path: str | os.PathLike[str]) -> None:
+    write_atomically(path, study_bytes(saved))
+
+
+def study_bytes(saved: SavedStudy) -> bytes:
+    study, numbers = saved.study, io.BytesIO()
+
+    def put(values: Floats) -> list[int]:
+        return [numbers.tell() // 8, numbers.write(values.astype("<f8").tobytes()) // 8]
+
+    def track(track: Track) -> dict[str, Any]:
+        return {"id": track.id, "t": put(track.t), "x": put(track.x)}
+
+    def detector(d: Detector) -> dict[str, Any]:
+        return {"position": d.position, "t": put(d.t), "counts": put(d.counts), "name": d.name, "assumed": d.assumed}
+
+    description = {
+        "format": "probewave study",
+        "version": FORMAT_VERSION,
+        "study": {
+            "name": study.name,
+            "probes": [track(probe) for probe in study.probes],
+            "detector": detector(study.detector),
+            "section": study.section,
+            "frame": asdict(study.frame),
+            "truth": [track(vehicle) for vehicle in study.truth],
+            "checks": [detector(check) for check in study.checks],
+            "accounts": [{**vars(a), "merged": {**a.merged}, "dropped": {**a.dropped}} for a in study.report.accounts],
+            "findings": [asdict(finding) for finding in study.report.findings],
+            "preset": dict(study.preset),
+            "simulated": study.simulated,
+            "credit": study.credit,
+        },
+        "settings": saved.settings.to_dict(),
+        "scenario": saved.scenario and saved.scenario.to_dict(),
+        "pinned": [scenario.to_dict() for scenario in saved.pinned],
+        "units": saved.units,
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        archive.writestr(_DESCRIPTION, json.dumps(description, default=lambda number: number.item()))
+        archive.writestr(_NUMBERS, numbers.getvalue())
+    return content.getvalue()
+
+
+def is_study_file(source: StudySource) -> bool:
+    """By its content, or by its ending, so that a damaged one is reported as such."""
+    try:
+        with zipfile.ZipFile(_file(source)) as archive:
+            return {_DESCRIPTION, _NUMBERS}.issubset(archive.namelist())
+    except (OSError, zipfile.BadZipFile):
+        return _name(source).lower().endswith(".probewave")
+
+
+def open_study(source: StudySource) -> SavedStudy:
+    name = _name(source)
+    try:
+        with zipfile.ZipFile(_file(source)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(f"it unpacks to more than {MAX_UNPACKED_BYTES >> 30} GiB. Save a shorter period.")
+            description = json.loads(archive.read(_DESCRIPTION))
+            if description["version"] > FORMAT_VERSION:
+                raise InputError(f"it has format version {description['version']}, from a newer Probewave. Update.")
+            return _saved_study(description, np.frombuffer(archive.read(_NUMBERS), "<f8"))
+    except InputError as error:
+        raise InputError(f"Cannot open {name}: {error}") from error
+    except OSError as error:
+        raise InputError(f"Cannot open {name}: {error.strerror}. Check the path.") from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{name} is damaged, or is not a study file. Save the study again.") from error
+
+
+def _saved_study(description: dict[str, Any], numbers: Floats) -> SavedStudy:
+    def get(place: list[int]) -> Floats:
+        return numbers[place[0] : place[0] + place[1]]
+
+    def tracks(entries: list[dict[str, Any]]) -> tuple[Track, ...]:
+        return tuple(Track(str(entry["id"]), get(entry["t"]), get(entry["x"])) for entry in entries)
+
+    def detector(d: dict[str, Any]) -> Detector:
+        return Detector(d["position"], get(d["t"]), get(d["counts"]), str(d["name"]), bool(d["assumed"]))
+
+    stored = description["study"]
+    frame, (entry, exit) = Frame(**stored["frame"]), map(float, stored["section"])
+    if frame.timezone:
+        ZoneInfo(frame.timezone)
+    sound = frame.position_unit in METRES_PER_UNIT and frame.direction in (1, -1) and -np.inf < entry < exit < np.inf
+    if not sound or description["units"] not in ("metric", "us"):
+        raise ValueError("impossible frame, section or units")
+    study = Study(
+        name=str(stored["name"]),
+        probes=tracks(stored["probes"]),
+        detector=detector(stored["detector"]),
+        section=(entry, exit),
+        frame=frame,
+        truth=tracks(stored["truth"]),
+        checks=tuple(map(detector, stored["checks"])),
+        report=DataReport(
+            tuple(RowAccount(**account) for account in stored["accounts"]),
+            tuple(Finding(**finding) for finding in stored["findings"]),
+        ),
+        preset=dict(stored["preset"]),
+        simulated=bool(stored["simulated"]),
+        credit=str(stored["credit"]),
+    )
+    scenario = description["scenario"] and Scenario.from_dict(description["scenario"])
+    pinned = tuple(map(Scenario.from_dict, description["pinned"]))
+    return SavedStudy(study, Settings.from_dict(description["settings"]), scenario, pinned, description["units"])
+
+
+def _file(source: StudySource) -> IO[bytes] | Path:
+    return io.BytesIO(source.content) if isinstance(source, Upload) else Path(source)
+
+
+def _name(source: StudySource) -> str:
+    return source.name if isinstance(source, Upload) else Path(source).name

@@ -1,0 +1,1 @@
+"""From measurements to a surface: the methods, calibration, bands and conflicts."""

@@ -1,0 +1,1 @@
+"""The fused method. ``mixture`` puts its parts together."""

@@ -1,0 +1,56 @@
+"""Weigh candidate blends by their leave-one-out errors. Few probes cannot tell close ones apart, so none is picked."""
+
+import numpy as np
+
+from ....arrays import Floats
+
+# How far each probe's error moves the weights, and the number of probes beyond which they move no further.
+EVIDENCE_PER_PROBE, AMPLE_PROBES = 0.8, 120
+# Where probes overtake or drive as they please, one says little about its neighbours, so wide blends start ahead.
+OVERTAKING_SHARE, UNDELAYED, WIDE_PRIOR = 0.03, 1.4, np.array([0.1, 0.3, 1.0, 2.0, 2.0, 1.0])
+# Elsewhere the first candidate does: plain interpolation by count.
+IN_ORDER_ODDS = 2.5
+SHAPE_SHARPNESS = 40
+TINY = 1e-6
+
+
+def prior_weights(exit_times: Floats, slowness: Floats, families: int) -> Floats:
+    """What is believed before cross-validation.
+
+    For the probes in the order in which they came: when they leave, and their trips in multiples of a free one.
+    """
+    overtaking = (np.diff(exit_times) < 0).sum() > 1 + OVERTAKING_SHARE * exit_times.size
+    unrelated = (np.diff(slowness) ** 2).sum() > slowness.var() * slowness.size
+    if overtaking or (unrelated and slowness.max() < UNDELAYED):
+        return np.tile(WIDE_PRIOR, families)
+    prior = np.ones(families * WIDE_PRIOR.size)
+    prior[0] = IN_ORDER_ODDS * prior.size
+    return prior
+
+
+def weigh_for_trips(errors: Floats, prior: Floats) -> Floats:
+    """Weights whose mixture predicts whole trips best, as far from ``prior`` as the evidence warrants.
+
+    ``errors`` are shares of the trip's time, by candidate, probe and part of the section.
+    """
+    whole = errors.sum(axis=2)
+    # Errors that add up over the parts are a lane's or a driver's, and each part is more evidence on them.
+    # Errors that cancel only put the delay in the wrong place, which a trip does not feel.
+    adding_up = (np.abs(whole).mean(axis=1).min() + TINY) / (np.abs(errors).sum(axis=2).mean(axis=1).min() + TINY)
+    errors = np.concatenate([whole, adding_up**4 * errors.reshape(len(errors), -1)], axis=1)
+    weights = prior / prior.sum()
+    # Exponentiated gradient descent on the log of the mean absolute error, stopped early.
+    for _ in range(min(whole.shape[1], AMPLE_PROBES)):
+        mixed = weights @ errors
+        typical = np.abs(mixed).mean() + TINY
+        slope = errors @ (mixed / np.hypot(mixed, typical / 2)) / (mixed.size * typical)
+        weights = weights * np.exp(-EVIDENCE_PER_PROBE * np.minimum(slope - slope.min(), 3.0))
+        weights /= weights.sum()
+    return weights
+
+
+def weigh_for_shape(errors: Floats) -> Floats:
+    """Weights that put the delay where it happens. ``errors`` are seconds, by candidate, probe and cell."""
+    loss = np.abs(errors[..., :-2] + errors[..., 1:-1] + errors[..., 2:]).mean(axis=(1, 2), dtype=np.float64) + TINY
+    weights = (loss.min() / loss) ** SHAPE_SHARPNESS
+    return weights / weights.sum()

@@ -1,0 +1,26 @@
+"""The paper's method: each labelled probe is a value condition, and the lowest solution wins."""
+
+import numpy as np
+
+from ...condition import Condition
+from ...diagram import Diagram
+from ...exact.lax_hopf import solve
+from ..estimate import Estimate, Observations
+
+# A detector within this share of the section from its entry counts as standing there.
+AT_ENTRY_SHARE = 0.05
+
+
+def lax_hopf(observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:
+    tracks, labels, detector = observations.tracks, observations.labels, observations.detector
+    sources = np.flatnonzero(np.isfinite(labels))
+    conditions = [Condition.probe(tracks[i].t, tracks[i].x, n=labels[i], name=tracks[i].id) for i in sources]
+    if detector_condition:
+        conditions.append(Condition.detector(detector.t, detector.cumulative, x=detector.position))
+        sources = np.append(sources, len(tracks))
+    solution = solve(diagram, conditions)
+    entry, exit = observations.section
+    # A condition can only hold vehicles back, so the probes ahead may still let them in later than they were counted.
+    times_entry = detector_condition and abs(detector.position - entry) <= AT_ENTRY_SHARE * (exit - entry)
+    label_range = solution.label_range[0], float(detector.cumulative[-1])
+    return Estimate(solution, labels, label_range, sources, entry_clock=detector if times_entry else None)

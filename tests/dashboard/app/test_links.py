@@ -1,0 +1,46 @@
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import pytest
+
+from probewave.dashboard.app.links import from_query, to_query
+from probewave.dashboard.app.session import open_state
+from probewave.dashboard.app.state import as_first_shown
+from probewave.data import Scenario, simulated_hour
+from probewave.solver import GreenshieldsDiagram, Incident
+
+
+def test_a_link_carries_what_differs():
+    usual = as_first_shown(simulated_hour())
+    settings = replace(usual.settings, diagram=GreenshieldsDiagram(30, 0.4), training_ids=("a&b",), section=(5, 900))
+    saved = replace(usual, settings=settings, scenario=Scenario(events=(Incident(100, 0, 60, 0.5),)), units="us")
+    query = dict(parse_qsl(to_query(saved, usual)))
+    assert set(query) == {"diagram", "training_ids", "section", "scenario", "units"}
+    assert vars(from_query(query, usual)) == vars(saved)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"method": "<script>"},
+        {"train_count": "NaN"},
+        {"seed": "[" * 5000},
+        {"units": "cubits"},
+        {"section": "[0, 1e12]"},
+        {"section": "[0, 1" + "0" * 400 + "]"},
+        {"extra_probes": "99999"},
+        {"diagram": '{"kind": "greenshields", "v_max": 1e9, "rho_max": 0.4}'},
+        {"scenario": '{"events": [{"kind": "meteor"}]}'},
+        {"tab": "secret"},
+        {"lesson": "../x"},
+    ],
+)
+def test_a_bad_link_opens_the_usual_page_and_says_why(query):
+    state = open_state(None, query)
+    assert state.actions.message.startswith("The link")
+    assert state.settings == as_first_shown(simulated_hour()).settings
+
+
+@pytest.mark.parametrize("query", [{}, {"method": "fused"}])
+def test_the_bundled_hour_is_offered_once(query):
+    assert len(open_state(as_first_shown(simulated_hour()), query).data_sets) == 1

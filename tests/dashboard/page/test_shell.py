@@ -1,0 +1,62 @@
+"""Every tab on every kind of study, without a browser."""
+
+from dataclasses import replace
+
+import pytest
+
+from probewave.dashboard.app.state import State, as_first_shown
+from probewave.dashboard.page.shell import Page
+from probewave.dashboard.tabs.catalogue import TABS
+from probewave.data import open_study
+from probewave.solver import Detector, GreenshieldsDiagram
+from probewave.solver.estimation.methods import METHODS
+from support.roads import road
+from support.shared import ROOT
+from support.steady import steady_study
+
+STUDIES = {
+    "clock and falling positions": lambda: open_study(ROOT / "tests/data/version_1.probewave"),
+    "one probe": lambda: as_first_shown(steady_study(["alone"])),
+    "nothing counted": lambda: as_first_shown(steady_study(detector=Detector(0, [0, 600], [0]))),
+    "ramps": lambda: as_first_shown(road("ramps")),
+}
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_no_tab_fails(name, caplog):
+    state = State([STUDIES[name]()])
+    page = Page(state)
+    changes = [{"method": method} for method in METHODS]
+    changes += [{"selection": "even", "train_count": 0}, {"method": "lax-hopf"}]
+    changes += [{"train_count": 5, "diagram": GreenshieldsDiagram(30, 0.4)}]
+    for change in changes:
+        for tab in TABS:
+            state.actions.guard(lambda: (state.param.update(tab=tab), state.change(**change)))()  # noqa: B023
+            assert (state.tab, state.actions.message, caplog.text) == (tab, "", ""), change
+    page.close()
+
+
+def test_a_failure_is_shown_and_the_next_action_works(monkeypatch):
+    state = State([as_first_shown(steady_study())])
+    change, before = state.actions.guard(state.change), state.reconstruction
+    monkeypatch.setitem(METHODS, "fused", replace(METHODS["fused"], run=lambda *arguments: 1 / 0))
+    change(method="fused")
+    assert "ZeroDivisionError" in state.actions.message and state.reconstruction is before
+    change(method="smoothing")
+    assert (state.actions.message, state.settings.method) == ("", "smoothing")
+
+
+def test_a_data_set_keeps_its_settings_while_another_is_shown():
+    state = State([as_first_shown(steady_study())])
+    state.change(train_count=4)
+    state.open(as_first_shown(steady_study(name="Other")))
+    state.open(state.data_sets[0])
+    assert (state.study.name, state.settings.train_count, len(state.data_sets)) == ("Steady", 4, 2)
+
+
+def test_a_slow_study_still_gets_its_band(monkeypatch):
+    monkeypatch.setattr("probewave.dashboard.app.state.SLOW_SOLVE_SECONDS", 0)
+    state = State([as_first_shown(steady_study())])
+    assert state.band is None  # ten probes are too few
+    state.change(train_count=20)
+    assert state.band.count == state.reconstruction.band.count

@@ -1,0 +1,81 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from probewave.data import (
+    InputError,
+    SavedStudy,
+    Scenario,
+    Settings,
+    Upload,
+    open_study,
+    reconstruct,
+    save_study,
+    simulated_hour,
+    what_if,
+)
+from probewave.data.writing.study_file import study_bytes
+from probewave.solver import Incident, Signal, SlowVehicle, TrapezoidalDiagram
+from support.steady import DIAGRAM, steady_study
+
+VERSION_1 = Path(__file__).with_name("version_1.probewave")
+
+
+def test_a_study_reopens_to_the_same_numbers(tmp_path):
+    settings = Settings(
+        selection="random", train_count=20, seed=4, extra_probes=30, sample_interval=45, section=(100, 5000)
+    )
+    save_study(SavedStudy(simulated_hour(), settings), tmp_path / "hour")
+    saved = open_study(tmp_path / "hour")
+    assert saved.settings == settings and saved.study.simulated
+    before, after = reconstruct(simulated_hour(), settings), reconstruct(saved.study, saved.settings)
+    np.testing.assert_array_equal(after.scores.estimated, before.scores.estimated)
+
+
+def test_a_file_of_version_1_opens_whole():
+    saved = open_study(VERSION_1)
+    study, start = saved.study, 1_800_000_000
+    assert (study.name, study.credit, study.simulated, saved.units) == ("Steady", "Made up", True, "us")
+    assert (study.frame.position_unit, study.frame.direction, study.frame.timezone) == ("km", -1, "Europe/Oslo")
+    assert (len(study.probes), len(study.truth), study.probes[3].id, study.checks[0].name) == (30, 2, "p3", "further")
+    assert study.report.accounts[0].dropped == {"no time": 1} and study.report.findings[0].warning
+    assert study.preset == {"train_count": 4}
+    assert saved.settings == Settings(
+        method="lax-hopf", diagram=DIAGRAM, selection="manual", training_ids=("p0", "p29")
+    )
+    assert saved.scenario == Scenario("Closed", (Incident(800, start + 100, start + 220, 0),), "demand")
+    events = Signal(500, start, start + 300, 60, 40), SlowVehicle(0, start, start + 50, 5, 0.1)
+    assert saved.pinned == (Scenario("Pinned", events, "demand", 1.1, TrapezoidalDiagram(20, 0.2, 0.04, 0.06)),)
+    result = reconstruct(study, saved.settings)
+    assert (result.scores.held_out.count, result.scores.held_out.mae) == (28, pytest.approx(0, abs=1e-5))
+    assert what_if(result, saved.scenario).added_delay == pytest.approx(120**2 / 1.5 / 3600, rel=0.005)
+
+
+def altered(change):
+    with zipfile.ZipFile(io.BytesIO(study_bytes(SavedStudy(steady_study(), Settings())))) as archive:
+        description, numbers = json.loads(archive.read("study.json")), archive.read("numbers.f64")
+    change(description)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("study.json", json.dumps(description))
+        archive.writestr("numbers.f64", numbers)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (lambda: altered(lambda d: d.update(version=2)), "newer Probewave"),
+        (lambda: altered(lambda d: d["settings"].update(method="magic")), "method must be one of"),
+        (lambda: altered(lambda d: d["study"]["probes"][0].update(t=[10**9, 5])), "damaged"),
+        (lambda: altered(lambda d: d["study"]["frame"].update(timezone="Mars/Olympus")), "damaged"),
+        (lambda: altered(lambda d: None)[:-40], "damaged"),
+    ],
+)
+def test_a_bad_file_names_its_fault(content, message):
+    with pytest.raises(InputError, match=message):
+        open_study(Upload("kept.probewave", content()))
