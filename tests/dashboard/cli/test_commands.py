@@ -83,7 +83,7 @@ def test_results_say_what_is_simulated_or_assumed(run):
 
 
 def test_the_report_holds_the_scenarios_and_fetches_nothing(run, tmp_path):
-    assert run("report", ROOT / "tests/data/version_1.probewave")[0] == 0
+    assert run("report", ROOT / "tests/data/writing/version_1.probewave")[0] == 0
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     for text in (
         "Steady (simulated)",

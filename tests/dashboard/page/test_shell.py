@@ -15,7 +15,7 @@ from support.shared import ROOT
 from support.steady import steady_study
 
 STUDIES = {
-    "clock and falling positions": lambda: open_study(ROOT / "tests/data/version_1.probewave"),
+    "clock and falling positions": lambda: open_study(ROOT / "tests/data/writing/version_1.probewave"),
     "one probe": lambda: as_first_shown(steady_study(["alone"])),
     "nothing counted": lambda: as_first_shown(steady_study(detector=Detector(0, [0, 600], [0]))),
     "ramps": lambda: as_first_shown(road("ramps")),
