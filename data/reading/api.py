@@ -21,9 +21,9 @@ from .options import ReadOptions
 from .previewing import Choice, FilePreview, Preview
 from .questions import BLANK_CHOICES
 
-_SHOWN_ROWS = 5
+_SHOWN_ROWS = 5  # rows of each file; enough to recognise its columns
 _XML_ROWS = {"vehicle", "interval", "instantOut", "trkpt", "rtept", "lane", "inductionLoop", "instantInductionLoop"}
-_FILES_WITH_XML_ROWS = 20
+_FILES_WITH_XML_ROWS = 20  # files; parsing the start of thousands would slow the preview
 _DETECT = ReadOptions()
 
 

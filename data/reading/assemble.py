@@ -23,7 +23,7 @@ from .tracks.section import Stretch, check_section, covered_stretch, default_sec
 
 
 @dataclass(frozen=True)
-class _Driven:
+class _CleanedProbes:
     fixes: Fixes
     direction: int
     route: Route | None
@@ -35,26 +35,26 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
     probes = inputs.read_probes()
     complete = probes.complete or options.probe_share is not None
     reading.report(0.0, "Cleaning the tracks")
-    driven = _cleaned(probes, line, complete, reading)
-    frame, is_paper = Frame(probes.unit, driven.direction), inputs.century_site == mobile_century.PAPER_SITE
+    cleaned = _cleaned(probes, line, complete, reading)
+    frame, is_paper = Frame(probes.unit, cleaned.direction), inputs.century_site == mobile_century.PAPER_SITE
 
-    span = clock.span = (float(driven.fixes.t.min()), float(driven.fixes.t.max()))
+    span = clock.span = (float(cleaned.fixes.t.min()), float(cleaned.fixes.t.max()))
     period = clock.period(options.period) if options.period else None
     if is_paper and period is None and clock.zone:
-        day = clock.show(float(np.median(driven.fixes.t)))[:10]
+        day = clock.show(float(np.median(cleaned.fixes.t)))[:10]
         period = clock.period((f"{day} {mobile_century.PAPER_START}", f"{day} {mobile_century.PAPER_END}"))
         period = period if _overlap(period, span) else None
-    fixes = trips.within(driven.fixes, period, reading) if period else driven.fixes
+    fixes = trips.within(cleaned.fixes, period, reading) if period else cleaned.fixes
     if not len(fixes):
         raise MismatchError(f"No probe drives in the period; they run from {clock.between(*span)}. Change --period.")
     tracks = trips.tracks_of(fixes, reading)
     road = Road(
-        frame, clock, extent(tracks), period or span, period is not None, route=driven.route, edges=probes.edges
+        frame, clock, extent(tracks), period or span, period is not None, route=cleaned.route, edges=probes.edges
     )
     road.preferred_station = mobile_century.PAPER_STATION if is_paper else None
 
     section = _on_road(options.section, frame)
-    if is_paper and section is None and driven.direction == 1:
+    if is_paper and section is None and cleaned.direction == 1:
         section = _on_road(mobile_century.PAPER_SECTION, frame)
         section = section if section and _overlap(section, road.extent) else None
     covered = covered_stretch(tracks)
@@ -94,7 +94,7 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
     )
 
 
-def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Reading) -> _Driven:
+def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Reading) -> _CleanedProbes:
     fixes, route = probes.fixes.sorted(), None
     if not len(fixes):
         raise MismatchError("No row of the probe files is left to use. Check --site, --lanes and the columns.")
@@ -108,7 +108,7 @@ def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Readi
     trips.check_speeds(fixes, reading)
     direction = trips.direction_of(fixes, reading, on_given_route=route is not None and line is not None)
     fixes = fixes if direction == 1 else replace(fixes, x=-fixes.x + 0.0)
-    return _Driven(trips.into_trips(fixes, reading), direction, route)
+    return _CleanedProbes(trips.into_trips(fixes, reading), direction, route)
 
 
 def _unmeasured_detector(

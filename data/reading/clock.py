@@ -12,7 +12,15 @@ from .files.numbers import parse_number
 from .files.times import DAY, SPREADSHEET_EPOCH_DAYS, Stamps, parse_stamps
 from .options import SECONDS_PER_UNIT
 
-_UNIX_YEARS = (6e8, 4.2e9)  # 1989 to 2103
+_EARLIEST_UNIX_TIME = 6e8  # s, in 1989; no recording counts this many seconds from its own start
+_LATEST_UNIX_TIME = 4.2e9  # s, in 2103; larger numbers are in a smaller unit
+_EARLIEST_COMPACT_STAMP = 1.9e13  # digits of yyyymmddHHMMSS, in 1900
+_LATEST_COMPACT_STAMP = 2.1e13  # likewise, in 2100
+_EARLIEST_SPREADSHEET_DATE = 35_000  # days, in 1995
+_LATEST_SPREADSHEET_DATE = 60_000  # days, in 2064
+_LONGEST_SPREADSHEET_STEP = 0.011  # days, just over 15 minutes; as seconds, no detector or probe reports so often
+ONE_DAY_AT_MOST = 1.5 * DAY  # s; in a longer span, a clock time does not say which day is meant
+_MIDNIGHT_GAP = 7200.0  # s; times this close across midnight belong to one night
 
 
 class Clock:
@@ -41,10 +49,12 @@ class Clock:
         typical = float(np.median(known[:: known.size // 1000 + 1])) if known.size else 0.0
         unix_unit = next((u for u in ("s", "ms", "us", "ns") if _is_unix(typical * SECONDS_PER_UNIT[u])), None)
         if unit is None and getattr(self._reading.options, field) is None and unix_unit is None:
-            if 1.9e13 < typical < 2.1e13:
+            if _EARLIEST_COMPACT_STAMP < typical < _LATEST_COMPACT_STAMP:
                 codes, distinct = pd.factorize(values)
                 return np.append(self.from_texts([f"{value:.0f}" for value in distinct], name), np.nan)[codes]
-            if 35_000 < typical < 60_000 and 0 < np.median(np.diff(np.unique(known[:10_000]), append=np.inf)) < 0.011:
+            if _EARLIEST_SPREADSHEET_DATE < typical < _LATEST_SPREADSHEET_DATE and (
+                0 < np.median(np.diff(np.unique(known[:10_000]), append=np.inf)) < _LONGEST_SPREADSHEET_STEP
+            ):
                 self._reading.note("units", f"The times in {name} are spreadsheet dates.", "They were read as days.")
                 wall = np.round((values - SPREADSHEET_EPOCH_DAYS) * DAY, 2)
                 return self._from_stamps(Stamps(wall, np.full_like(wall, np.nan), dated=True), name)
@@ -53,8 +63,8 @@ class Clock:
         # Division keeps 1,500 ms at exactly 1.5 s.
         seconds = values / round(1 / factor) if factor < 1 else values * factor
         if _is_unix(typical * factor):
-            self._see(absolute=True)
-            seconds[~((seconds > _UNIX_YEARS[0]) & (seconds < _UNIX_YEARS[1]))] = np.nan
+            self._record_kind_of_time(absolute=True)
+            seconds[~((seconds > _EARLIEST_UNIX_TIME) & (seconds < _LATEST_UNIX_TIME))] = np.nan
         return seconds
 
     def from_texts(self, texts: list[str], name: str, usual_order: str | None = None) -> Floats:
@@ -67,7 +77,7 @@ class Clock:
         if clocks.dated or not np.isfinite(clocks.wall).all():
             start, end = (self._moment(end) for end in ends)
         else:
-            if self.span and self.span[1] - self.span[0] > 1.5 * DAY:
+            if self.span and self.span[1] - self.span[0] > ONE_DAY_AT_MOST:
                 message = f"The probes run from {self.between(*self.span)}, so {{flag}} needs dates with its times."
                 self._reading.ask("period", message)
             wall = self._on_probes_day(clocks.wall + np.array([0, DAY * (clocks.wall[1] < clocks.wall[0])]))
@@ -115,16 +125,16 @@ class Clock:
             hours = float(stamps.offset[stated][np.argmin(wall[stated])]) / 3600
             if hours and hours.is_integer() and -12 <= hours <= 14 and not self._unzoned:
                 self._stated_zone = self._stated_zone or f"Etc/GMT{-hours:+.0f}"
-            self._see(absolute=True)
+            self._record_kind_of_time(absolute=True)
         if (local := known & ~stated).any():
-            self._see(absolute=False)
+            self._record_kind_of_time(absolute=False)
             seconds[local] = self._localised(wall[local])
             if lost := int(np.isnan(seconds[local]).sum()):
                 seen = f"{name} has {plural(lost, 'time')} that daylight saving skips or repeats in {self.zone}."
                 self._reading.warn("time zone", seen, "Their rows were dropped.")
         return seconds
 
-    def _see(self, absolute: bool) -> None:
+    def _record_kind_of_time(self, absolute: bool) -> None:
         self._absolute |= absolute
         self._unzoned |= not absolute
         implied = self._home_zone or self._stated_zone
@@ -135,7 +145,7 @@ class Clock:
             self._reading.note("time zone", "Some clock times name no zone.", f"They were read in {implied}.")
 
     def _localised(self, wall: Floats) -> Floats:
-        usable = (wall > 0) & (wall < 2 * _UNIX_YEARS[1])
+        usable = (wall > 0) & (wall < 2 * _LATEST_UNIX_TIME)
         whole = np.floor(np.where(usable, wall, 0))
         local = pd.DatetimeIndex(whole.astype("datetime64[s]"))
         utc = local.tz_localize(self.zone, ambiguous="NaT", nonexistent="NaT").tz_convert(None)
@@ -154,32 +164,34 @@ class Clock:
 
     def _date_order(self, dates: dict[str, Floats], example: str, name: str, usual: str | None) -> str:
         readable = {order: int(np.isfinite(days).sum()) for order, days in dates.items()}
-        fitting = [order for order in ("dmy", "mdy") if readable[order] == max(readable.values())] or ["ymd"]
+        possible = [order for order in ("dmy", "mdy") if readable[order] == max(readable.values())] or ["ymd"]
         given = self._reading.options.date_order
-        if usual in fitting and "/" in example:
+        if usual in possible and "/" in example:
             return usual
-        if len(fitting) > 1 and ("." in example or np.array_equal(dates["dmy"], dates["mdy"], equal_nan=True)):
-            fitting = ["dmy"]
-        if len(fitting) > 1 and self.span:
+        if len(possible) > 1 and ("." in example or np.array_equal(dates["dmy"], dates["mdy"], equal_nan=True)):
+            possible = ["dmy"]
+        if len(possible) > 1 and self.span:
             start, end = self.span
-            near = [order for order in fitting if ((dates[order] > start - 2 * DAY) & (dates[order] < end + DAY)).any()]
-            fitting = near or fitting
-        order = self._reading.offer("date_order", fitting[0] if len(fitting) == 1 else None)
+            near = [
+                order for order in possible if ((dates[order] > start - 2 * DAY) & (dates[order] < end + DAY)).any()
+            ]
+            possible = near or possible
+        order = self._reading.offer("date_order", possible[0] if len(possible) == 1 else None)
         if order is None:
             message = f"In {name}, the date {example} may have its day or its month first. Set {{flag}} to dmy or mdy."
             self._reading.ask("date_order", message)
-        if given and not readable[given] and readable[fitting[0]]:
-            return fitting[0]  # The option is meant for another file.
+        if given and not readable[given] and readable[possible[0]]:
+            return possible[0]  # The option is meant for another file.
         return order
 
 
 def _is_unix(seconds: float) -> bool:
-    return _UNIX_YEARS[0] < seconds < _UNIX_YEARS[1]
+    return _EARLIEST_UNIX_TIME < seconds < _LATEST_UNIX_TIME
 
 
 def _past_midnight(clock: Floats) -> Floats:
     """Times close to both sides of midnight, with over twelve empty hours between, are one night."""
     distinct = np.unique(clock[np.isfinite(clock)])
     gaps = np.diff(distinct, append=distinct[-1])
-    is_night = gaps.max() > DAY / 2 and distinct[0] + DAY - distinct[-1] < DAY / 12
+    is_night = gaps.max() > DAY / 2 and distinct[0] + DAY - distinct[-1] < _MIDNIGHT_GAP
     return np.where(clock <= distinct[gaps.argmax()], clock + DAY, clock) if is_night else clock

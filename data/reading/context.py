@@ -16,8 +16,8 @@ from .questions import BLANK_CHOICES
 
 Progress = Callable[[float, str], None]
 
-_FINDINGS_OF_A_KIND = 12
-_SHARE_FOR_READING = 0.85
+_FINDINGS_OF_A_KIND = 12  # findings; more would bury the other kinds
+_SHARE_FOR_READING = 0.85  # of the progress bar; parsing takes about this share of the time
 
 
 class MismatchError(InputError):
@@ -45,7 +45,7 @@ class Reading(ExitStack):
         self.unpacked_bytes = 0
         self.held_bytes = 0
         self.stored_bytes = 0
-        self.foreseen_scale = 0.0  # the file being read is at least this many times what has been read of it
+        self.least_size_ratio = 0.0  # the file being read is at least this many times what has been read of it
         self._bytes_read = 0
         self._progress = progress
         self._fraction = 0.0
@@ -89,7 +89,7 @@ class Reading(ExitStack):
     def count_rows(self, source: int, rows: int) -> None:
         self.ledger.tallies[source].total += rows
         self.rows += rows
-        check_rows(max(self.rows, self.ledger.tallies[source].total * self.foreseen_scale))
+        check_rows(max(self.rows, self.ledger.tallies[source].total * self.least_size_ratio))
 
     def advance(self, stored_bytes: int, name: str) -> None:
         self._bytes_read += stored_bytes

@@ -6,10 +6,10 @@ MAX_UNPACKED_BYTES = 8 * 2**30
 """All files of one study together, once unpacked."""
 MAX_WHOLE_FILE_BYTES = 512 * 2**20
 """All that cannot be streamed, once unpacked: workbooks, GeoJSON, tar.gz, and archives inside archives."""
-MAX_ROWS = 30_000_000
-MAX_FILES = 10_000
-MAX_COLUMNS = 1_000
-MAX_LINE_BYTES = 2**20
-MAX_ARCHIVE_DEPTH = 3
+MAX_ROWS = 30_000_000  # rows; all of NGSIM has 12 million
+MAX_FILES = 10_000  # files; Mobile Century has about 3,000
+MAX_COLUMNS = 1_000  # columns; a table with more has a column for each vehicle or time
+MAX_LINE_BYTES = 2**20  # bytes; a longer row means broken line ends or quotes
+MAX_ARCHIVE_DEPTH = 3  # archives inside archives; a tar.gz in a zip needs them all
 MAX_INTERVALS = 2_000_000
 """Intervals of one detector, with its gaps filled."""

@@ -17,7 +17,7 @@ from .sources import HEAD_BYTES, File
 from .tables import Table
 from .text import head_text, text_blocks
 
-_HEAD_LINES = 120
+_HEAD_LINES = 120  # lines; room for any title block, and enough data below it to judge the columns
 _OPEN_QUOTE = re.compile(r'(^|[,;\t| ])"[^"]*$')
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = r"[-+−(]?(\d{1,3}([., '’\xa0\u202f]\d{3})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?[)-]?"

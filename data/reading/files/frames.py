@@ -17,9 +17,9 @@ from .delimited import DelimitedTable
 from .sources import File, check_unpacked, hold, in_memory
 from .tables import Table, as_text
 
-_HEAD_ROWS = 50
-_BATCH_ROWS = 250_000
-_PREVIEW_SHEET_ROWS = 10_000
+_HEAD_ROWS = 50  # rows; enough to judge the columns
+_BATCH_ROWS = 250_000  # rows; a few tens of MB at a time
+_PREVIEW_SHEET_ROWS = 10_000  # rows; a workbook is parsed at about this many a second
 
 
 class FrameTable(Table):

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-# Titles without their unit, blanks or case, the most telling first.
+# Titles without their unit, blanks or case, the most specific first.
 _TITLES = {
     "vehicle": "vehicleid vehid vehicle veh probeid probe carid car deviceid device truckid truck taxiid busid unitid "
     "vehicleno vehiclenumber vehiclename vin plate trackid track trajectoryid trajid objectid driverid userid",

@@ -14,9 +14,9 @@ from ..context import Reading
 from .sources import File
 from .text import text_blocks
 
-_PREVIEW_ELEMENTS = 50_000
-_MOST_TEXT = 500
-_MOST_DEPTH = 100
+_PREVIEW_ELEMENTS = 50_000  # elements; parsed in well under a second
+_MOST_TEXT = 500  # characters kept of an element's text; names and times are far shorter
+_MOST_DEPTH = 100  # nested elements; GPX and SUMO need under ten
 _NOT_ELEMENTS = re.compile(r"<!--.*?(-->|\Z)|<\?.*?(\?>|\Z)", re.DOTALL)
 
 

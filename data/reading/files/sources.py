@@ -21,8 +21,8 @@ from ...errors import InputError
 from .. import limits
 from ..context import Reading, one_line
 
-HEAD_BYTES = 2**16
-BLOCK_BYTES = 2**22
+HEAD_BYTES = 2**16  # bytes; enough to recognise a format
+BLOCK_BYTES = 2**22  # bytes; large enough to parse quickly, and small enough to keep memory flat
 _CODECS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 # zipfile raises RuntimeError for a password, and NotImplementedError, its subclass, for an unknown method.
 _DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
@@ -72,10 +72,10 @@ class File:
                 position = stored.tell()
                 check_unpacked(reading.unpacked_bytes)
                 # A compressed stream does not state its size, but its start foretells it.
-                reading.foreseen_scale = self.size / max(position, 1) / 2 if unpacked > 4 * BLOCK_BYTES else 0
-                check_unpacked(unpacked * reading.foreseen_scale)
+                reading.least_size_ratio = self.size / max(position, 1) / 2 if unpacked > 4 * BLOCK_BYTES else 0
+                check_unpacked(unpacked * reading.least_size_ratio)
                 yield block
-            reading.foreseen_scale = 0
+            reading.least_size_ratio = 0
 
     def whole(self, reading: Reading) -> bytes:
         content = io.BytesIO()

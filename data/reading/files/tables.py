@@ -18,7 +18,8 @@ from ..context import Reading, one_line, plural
 from .numbers import decimal_mark, doubtful_comma, parse_number, unit_behind
 from .sources import File
 
-PREVIEW_ROWS = 200_000
+PREVIEW_ROWS = 200_000  # rows; read in about a second
+_LARGEST_NUMBER = 1e20  # in any unit; nothing measured on a road is this large, and squares of such values overflow
 
 
 class Table(ABC):
@@ -65,22 +66,22 @@ class Table(ABC):
         self,
         numbers: Mapping[str, str],
         texts: Mapping[str, str],
-        sift: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
+        row_filter: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
         *,
         verbatim: Collection[str] = (),
     ) -> pd.DataFrame:
-        """Columns by role: floats (NaN if unreadable) and categories ("" if empty). ``sift`` thins each chunk.
+        """Columns by role: floats (NaN if unreadable) and categories ("" if empty). ``row_filter`` thins each chunk.
 
         The ``verbatim`` roles hold text that seldom repeats, such as times, and stay plain strings.
         """
         parts, rows = [], 0
-        convert = {role: _strings if role in verbatim else _Vocabulary().categories for role in texts}
+        convert = {role: _strings if role in verbatim else _CategoryEncoder().categories for role in texts}
         only_numbers = [column for column in dict.fromkeys(numbers.values()) if column not in texts.values()]
         for chunk in self.chunks(only_numbers, list(dict.fromkeys(texts.values()))):
             columns = {role: self._numbers(chunk[column], column) for role, column in numbers.items()}
             words = {role: convert[role](chunk[column]) for role, column in texts.items()}
             part = pd.DataFrame(columns | words)
-            parts.append(sift(part) if sift else part)
+            parts.append(row_filter(part) if row_filter else part)
             rows += len(part)
             if self.reading.previewing and rows > PREVIEW_ROWS:
                 self.reading.partial = True
@@ -143,8 +144,7 @@ class Table(ABC):
             for index in np.flatnonzero(np.isnan(parsed[:-1]))[:3]:
                 self.remember_unreadable(column, cells[index])
             numbers = parsed[codes]
-        # Nothing measured on a road is this large, and squares of such values overflow.
-        return np.where(np.abs(numbers) < 1e20, numbers, np.nan)
+        return np.where(np.abs(numbers) < _LARGEST_NUMBER, numbers, np.nan)
 
 
 def as_text(value: object) -> str:
@@ -157,7 +157,7 @@ def as_text(value: object) -> str:
     return str(value)
 
 
-class _Vocabulary:
+class _CategoryEncoder:
     """A text column's values so far. In an unsorted file every chunk names every vehicle again."""
 
     def __init__(self) -> None:
@@ -185,6 +185,6 @@ def _strings(values: pd.Series) -> ExtensionArray:
 
 def _joined(parts: list[pd.Series]) -> pd.Series | ExtensionArray:
     if isinstance(dtype := parts[-1].dtype, pd.CategoricalDtype):
-        # A vocabulary only grows, so the last chunk's categories serve for all.
+        # Categories are only ever added, so the last chunk's categories serve for all.
         return pd.Categorical.from_codes(np.concatenate([part.cat.codes for part in parts]), dtype=dtype)
     return pd.concat(parts, ignore_index=True)

@@ -9,8 +9,8 @@ import pandas as pd
 from ..files.headers import find_column, lane_columns, words
 from ..files.tables import Table
 from ..options import SECONDS_PER_RATE, SECONDS_PER_UNIT
-from ..stations.counts import ALL_LANES, OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_ids
-from ..stations.repair import GREATEST_LANE_FLOW, MOST_LANES
+from ..stations.counts import ALL_LANES, OUTSIDE, Road, StationCounts, StationSite, cells_by_station, plain_ids
+from ..stations.repair import EXTRA_VEHICLES, GREATEST_LANE_FLOW, MOST_LANES
 from .columns import Columns, detect, stated_unit
 from .station_table import place_columns, road_positions
 
@@ -23,7 +23,7 @@ _FIELDS = {
     "lane": "lane_column",
 }
 _EITHER_UNIT = {"flow", "flows", "q", "intensity", "debit", "rate"}
-_LOWEST_RATE = 120  # veh/h
+_LOWEST_RATE = 120  # veh/h; a freeway that is worth a study carries more, so smaller values are counts
 
 
 def detect_count_columns(table: Table) -> dict[str, str | None]:
@@ -84,7 +84,7 @@ def read_count_table(table: Table, road: Road) -> list[StationCounts]:
     rows = table.keep(rows, road.near_period(rows["t"].to_numpy()), OUTSIDE)
     parts = []
     for name, cells in cells_by_station(rows, roles, table.source).items():
-        station = road.stations.get(name, Station(name, label=labels.get(name, "")))
+        station = road.stations.get(name, StationSite(name, label=labels.get(name, "")))
         station = replace(station, position=float(positions[name])) if math.isfinite(positions[name]) else station
         parts.append(StationCounts(station, cells, rate_seconds=SECONDS_PER_RATE.get(unit), stamped_at_end=at_end))
     return parts
@@ -113,7 +113,7 @@ def _count_unit(table: Table, rows: pd.DataFrame, lanes: dict[str, str]) -> str:
         high = float(np.quantile(values, 0.75)) if values.size else 0.0
         step = float(np.median(steps.astype(np.float64))) if steps.size else 0.0
         width = MOST_LANES if lane == ALL_LANES and "lane" not in rows else 1
-        if high > width * (GREATEST_LANE_FLOW * step + 2):
+        if high > width * (GREATEST_LANE_FLOW * step + EXTRA_VEHICLES):
             unit = "veh/h"
         elif step == 3600 or (high < _LOWEST_RATE and (high > MOST_LANES or (values % 1 == 0).all())):
             unit = "veh"

@@ -15,7 +15,7 @@ from .probe_table import read_probe_table
 from .recognise import Format, Input
 from .station_table import read_station_table
 
-_PREVIEW_FILES = 100
+_PREVIEW_FILES = 100  # probe files; read in about a second
 _PACIFIC = {Format.CENTURY_TRIP, Format.CENTURY_LOOPS, Format.PEMS_30_S, Format.PEMS_5_MIN}
 
 

@@ -12,18 +12,19 @@ from ..clock import Clock
 from ..files.headers import find_column, squashed
 from ..files.numbers import parse_number
 from ..files.tables import Table
-from ..stations.counts import OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_ids
+from ..stations.counts import OUTSIDE, Road, StationCounts, StationSite, cells_by_station, plain_ids
 from ..tracks.fixes import Probes, fixes_from
 from .columns import named_column
 
 CREDIT = "Mobile Century: UC Berkeley, Nokia and Caltrans (Herrera et al. 2010, doi 10.1016/j.trc.2009.10.006)"
 PAPER_SITE = "NB"
-PAPER_SECTION = (23.36, 26.82)
-PAPER_START, PAPER_END = "11:30", "12:30"
+PAPER_SECTION = (23.36, 26.82)  # postmiles
+PAPER_START = "11:30"  # local time
+PAPER_END = "12:30"  # local time
 PAPER_STATION = "400536"
 _TRIP_HEADER = ["unixtime", "latitude", "longitude", "postmile", "speed"]
-_INTERVAL = 30.0
-_MOST_LANES = 12
+_INTERVAL = 30.0  # s; the loops' polling interval
+_MOST_LANES = 12  # lanes; no station has more, so a longer list is damage
 
 
 def paper_settings() -> dict[str, Any]:
@@ -90,7 +91,7 @@ def read_loops(table: Table, road: Road) -> list[StationCounts]:
         lanes = {str(lane + 1): f"lane {lane + 1}" for lane in range(flows.shape[1])}
         own = own.assign(**dict(zip(lanes.values(), flows.T, strict=True)))
         own = own.assign(occupied=np.any(_by_lane(own["occs"]) > 0, axis=1) if "occs" in own else False)
-        station = road.stations.get(str(name), Station(str(name)))
+        station = road.stations.get(str(name), StationSite(str(name)))
         cells = cells_by_station(own, lanes, table.source)[station.id]
         parts.append(StationCounts(station, cells, zeros="suspect", credit=CREDIT))
     return parts

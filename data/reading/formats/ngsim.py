@@ -22,12 +22,12 @@ from .columns import named_column
 CREDIT = "Trajectories: NGSIM, US DOT Federal Highway Administration (doi 10.21949/1504477)"
 _ZONES = {"i-80": "America/Los_Angeles", "us-101": "America/Los_Angeles", "lankershim": "America/Los_Angeles"}
 _ZONES |= {"peachtree": "America/New_York"}
-_PLACES = {"Vehicle_ID": 0, "Frame_ID": 1, "Global_Time": 3, "Local_Y": 5, "Lane_ID": 13}
-_FRAME = 0.1  # s
-_TICK = 10.0  # s
-_MOST_RECORDINGS = 200
-_BETWEEN_RECORDINGS = 120.0  # s
-_LONGEST_LULL = 600.0  # s
+_COLUMN_NUMBERS = {"Vehicle_ID": 0, "Frame_ID": 1, "Global_Time": 3, "Local_Y": 5, "Lane_ID": 13}
+_FRAME = 0.1  # s between video frames
+_ORIGIN_RESOLUTION = 10.0  # s; coarse enough to hold a recording's start in 32 bits
+_MOST_RECORDINGS = 200  # recordings; NGSIM has about a dozen, so more means rounded times
+_BETWEEN_RECORDINGS = 120.0  # s; recordings start about 15 minutes apart, and one's own rows agree within seconds
+_LONGEST_LULL = 600.0  # s; no recording has an empty road for longer
 
 
 def is_ngsim(table: Table) -> bool:
@@ -82,7 +82,7 @@ def read_ngsim(tables: list[Table], clock: Clock, reading: Reading) -> Probes:
 def _column(table: Table, title: str) -> str | None:
     if table.named:
         return named_column(table, title)
-    place = _PLACES.get(title, 24)
+    place = _COLUMN_NUMBERS.get(title, 24)
     return table.columns[place] if place < len(table.columns) else None
 
 
@@ -104,7 +104,7 @@ def _lane_names(rows: pd.DataFrame) -> dict[str, str]:
 def _in_seconds_and_metres(rows: pd.DataFrame, table: Table, clock: Clock) -> pd.DataFrame:
     times = rows["t"].to_numpy()
     # Peachtree's times are milliseconds too, but do not count from 1970.
-    unit = "s" if 1.1e9 < np.nanmax(times, initial=0) < 1.3e9 and _ticks_in_seconds(rows) else "ms"
+    unit = "s" if 1.1e9 < np.nanmax(times, initial=0) < 1.3e9 and _is_in_seconds(rows) else "ms"
     metres = METRES_PER_UNIT[table.reading.offer("position_unit", "ft")]
     rows = rows.assign(t=clock.from_numbers(times, unit, "time_unit", table.name), x=rows["x"] * metres)
     for role, title in (("t", "Global_Time"), ("x", "Local_Y"), ("vehicle", "Vehicle_ID")):
@@ -115,7 +115,7 @@ def _in_seconds_and_metres(rows: pd.DataFrame, table: Table, clock: Clock) -> pd
     return rows.assign(vehicle=pd.Categorical.from_codes(codes[rows["vehicle"].cat.codes], pd.Index(names)))
 
 
-def _ticks_in_seconds(rows: pd.DataFrame) -> bool:
+def _is_in_seconds(rows: pd.DataFrame) -> bool:
     """Whether one vehicle's times lie closer together than a frame's 100 ms would put them."""
     sample = rows.iloc[:10_000]
     steps = np.diff(np.unique(sample["t"][sample["vehicle"] == sample["vehicle"].iloc[0]]))
@@ -123,12 +123,12 @@ def _ticks_in_seconds(rows: pd.DataFrame) -> bool:
 
 
 def _origins(rows: pd.DataFrame) -> Codes:
-    """When each row's recording began, in whole ticks. Without frame numbers, the row's own time has to do."""
+    """When each row's recording began, coarsely. Without frame numbers, the row's own time has to do."""
     origins = rows["t"] - _FRAME * rows["frame"] if "frame" in rows else rows["t"]
     origins = (
         origins.fillna(origins.mode().iloc[0]) if origins.hasnans and origins.count() else origins.fillna(rows["t"])
     )
-    return (origins.to_numpy() / _TICK).clip(-(2**30), 2**30).astype(np.int32)
+    return (origins.to_numpy() / _ORIGIN_RESOLUTION).clip(-(2**30), 2**30).astype(np.int32)
 
 
 def _one_recording(fixes: Fixes, origins: Codes, clock: Clock, reading: Reading) -> Fixes:
@@ -136,7 +136,7 @@ def _one_recording(fixes: Fixes, origins: Codes, clock: Clock, reading: Reading)
     if reading.partial:
         reading.offer("recording")
     distinct = np.sort(pd.unique(origins))
-    starts = distinct[1:][np.diff(distinct) > _BETWEEN_RECORDINGS / _TICK]
+    starts = distinct[1:][np.diff(distinct) > _BETWEEN_RECORDINGS / _ORIGIN_RESOLUTION]
     if not starts.size:
         return fixes
     if starts.size >= _MOST_RECORDINGS:
@@ -146,13 +146,13 @@ def _one_recording(fixes: Fixes, origins: Codes, clock: Clock, reading: Reading)
     if sizes.size == 1:
         return fixes
     spans = [(float(t.min()), float(t.max())) for t in (fixes.t[recording == index] for index in range(sizes.size))]
-    merits = sizes.tolist()
+    preference = sizes.tolist()
     if reading.options.period:
         clock.span = (spans[0][0], spans[-1][1])
         start, end = clock.period(reading.options.period)
-        merits = [min(end, last) - max(start, first) for first, last in spans]
+        preference = [min(end, last) - max(start, first) for first, last in spans]
     names = [str(number) for number in range(1, sizes.size + 1)]
-    chosen = int(reading.pick("recording", names, "recording", names[int(np.argmax(merits))])) - 1
+    chosen = int(reading.pick("recording", names, "recording", names[int(np.argmax(preference))])) - 1
     shown = "; ".join(f"{name}: {clock.between(*span)}" for name, span in zip(names[:6], spans, strict=False))
     choice = reading.choices["recording"]
     reading.choices["recording"] = replace(choice, help=f"{choice.help} {shown}.")

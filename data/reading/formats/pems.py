@@ -8,16 +8,25 @@ import pandas as pd
 
 from ..context import MismatchError, Reading, listed
 from ..files.tables import Table
-from ..stations.counts import ALL_LANES, OUTSIDE, Road, Station, StationCounts, cells_by_station, plain_id, plain_ids
+from ..stations.counts import (
+    ALL_LANES,
+    OUTSIDE,
+    Road,
+    StationCounts,
+    StationSite,
+    cells_by_station,
+    plain_id,
+    plain_ids,
+)
 from ..tracks.section import described
 from .columns import text_seconds
 from .station_table import keyword
 
 ZONE = "America/Los_Angeles"
 CREDIT = "Counts: Caltrans Performance Measurement System (PeMS)"
-_LANES = 8
+_LANES = 8  # lanes that the layout has room for
 _NOT_MAINLINE = {"OR", "FR", "HV", "FF", "CD"}
-_MOST_UNCHOSEN_STATIONS = 50
+_MOST_UNCHOSEN_STATIONS = 50  # stations; more is a district, too large to read without a choice
 
 
 def pems_seconds(table: Table) -> int | None:
@@ -44,7 +53,7 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
         texts |= {"type": columns[5]}
     wanted, seen = _wanted_stations(road, reading), set[str]()
 
-    def sift(rows: pd.DataFrame) -> pd.DataFrame:
+    def wanted_rows(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.assign(station=plain_ids(rows["station"]))
         seen.update(filter(str.isdigit, rows["station"].unique()))
         if wanted is None and len(seen) > _MOST_UNCHOSEN_STATIONS:
@@ -56,7 +65,7 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
         rows = table.keep_readable(rows, "t", columns[0], "date_order")
         return table.keep(rows, road.near_period(rows["t"].to_numpy()), OUTSIDE)
 
-    rows = table.read(numbers, texts, sift)
+    rows = table.read(numbers, texts, wanted_rows)
     reading.offer("station", None, sorted(seen if wanted is None or not road.stations else seen & wanted))
     at_end = reading.offer("count_stamp", "start") == "end"
     rows = rows.assign(
@@ -68,7 +77,7 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
     parts = []
     for name, own in rows.groupby("station"):
         mainline = seconds == 30 or keyword(str(own["type"].iloc[0])) not in _NOT_MAINLINE
-        station = road.stations.get(str(name), Station(str(name), mainline=mainline))
+        station = road.stations.get(str(name), StationSite(str(name), mainline=mainline))
         cells = cells_by_station(own, _lanes(own, list(places), station), table.source)[station.id]
         parts.append(StationCounts(station, cells, zeros="suspect", credit=CREDIT))
         if seconds == 300 and (part := int(own["observed"].between(0, 100, "neither").sum())):
@@ -77,7 +86,7 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
     return parts
 
 
-def _lanes(rows: pd.DataFrame, numbers: list[int], station: Station) -> dict[str, str]:
+def _lanes(rows: pd.DataFrame, numbers: list[int], station: StationSite) -> dict[str, str]:
     """The lanes that exist. The file has room for eight, and some stations give only a total."""
     reported = rows[[f"lane {lane}" for lane in numbers]].notna()
     if "total" in rows and (not numbers or (rows["total"].notna() & ~reported.any(axis=1)).any()):
@@ -115,10 +124,10 @@ def _wanted_stations(road: Road, reading: Reading) -> set[str] | None:
     return {station.id for station in passed if station.site == site}
 
 
-def _runs_with_probes(stations: list[Station], road: Road) -> bool:
+def _runs_with_probes(stations: list[StationSite], road: Road) -> bool:
     """Absolute postmiles rise to the north and the east."""
-    sense = stations[0].sense
+    postmile_direction = stations[0].postmile_direction
     if road.route is None:
-        return sense in (0, road.frame.direction)
+        return postmile_direction in (0, road.frame.direction)
     known = np.array([(s.position, s.postmile) for s in stations if math.isfinite(s.postmile)]).reshape(-1, 2)
-    return len(known) < 2 or sense * np.cov(known.T)[0, 1] >= 0
+    return len(known) < 2 or postmile_direction * np.cov(known.T)[0, 1] >= 0

@@ -13,7 +13,9 @@ from .columns import Columns, detect, stated_unit, valid_places
 _FIELDS = {
     role: f"{role}_column" for role in ("vehicle", "trip", "site", "time", "date", "position", "latitude", "longitude")
 }
-_ROAD_SPEEDS = (1.0, 45.0)  # m/s; what the faster probes keep to
+_SLOWEST_ROAD_SPEED = 1.0  # m/s; even in a jam the faster steps exceed it, but kilometres read as metres do not
+_FASTEST_ROAD_SPEED = 45.0  # m/s; free traffic stays below it, but feet read as metres do not
+_MOST_REPEATED_TIMES = 0.05  # of the rows; one vehicle's log seldom repeats a time
 
 
 def detect_probe_columns(table: Table) -> dict[str, str | None]:
@@ -76,7 +78,7 @@ def _check_one_vehicle(rows: pd.DataFrame, columns: Columns) -> None:
     foreign = find_column(table.columns, "time") is None
     repeating = [column for column in spare if 1 < len(set(table.cells(column))) <= len(table.head) / 2]
     named = any(foreign or not table.is_numeric(column) for column in repeating)
-    if named or rows.drop_duplicates()["t"].duplicated().mean() > 0.05:
+    if named or rows.drop_duplicates()["t"].duplicated().mean() > _MOST_REPEATED_TIMES:
         columns.need("vehicle")
     table.reading.note("columns", "A probe table has no vehicle column.", "Each such file is one vehicle.")
 
@@ -87,7 +89,7 @@ def _unit_by_speed(fixes: Fixes, column: str, table: Table) -> str:
     dt, dx = np.diff(fixes.t), np.abs(np.diff(fixes.x))
     steps = fixes.continues & (dt > 0)
     fast = np.quantile(dx[steps] / dt[steps], 0.8) if steps.any() else np.nan
-    if not _ROAD_SPEEDS[0] <= fast <= _ROAD_SPEEDS[1]:
+    if not _SLOWEST_ROAD_SPEED <= fast <= _FASTEST_ROAD_SPEED:
         message = f"The column {column!r} of {table.name} names no unit. Set {{flag}} to m, km, ft or mi."
         table.reading.ask("position_unit", message)
     action = "It was read as metres, which gives road speeds. Set --position-unit if it is in feet."

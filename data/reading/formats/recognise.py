@@ -98,13 +98,15 @@ def with_roles(inputs: list[Input], reading: Reading) -> list[Input]:
     options = reading.options
     for format, wanted in ((Format.PROBE_TABLE, True), (Format.COUNT_TABLE, options.assumed_flow is None)):
         # Tables whose titles say nothing fill the roles that are still open, and the user is asked for columns.
-        strangers = [item for item in inputs if item.format is Format.OTHER_TABLE and not item.unused]
+        unrecognised = [item for item in inputs if item.format is Format.OTHER_TABLE and not item.unused]
         missing = not any(item.role == format.role for item in inputs)
-        strangers = [item for item in strangers if not item.file.packed or (missing and format is Format.PROBE_TABLE)]
-        if strangers and missing and wanted:
-            first = max(strangers, key=lambda item: item.file.size).table
-            alike = [item for item in strangers if item.table and first and item.table.columns == first.columns]
-            alike = alike if first and first.named else [item for item in strangers if item.table is first]
+        unrecognised = [
+            item for item in unrecognised if not item.file.packed or (missing and format is Format.PROBE_TABLE)
+        ]
+        if unrecognised and missing and wanted:
+            first = max(unrecognised, key=lambda item: item.file.size).table
+            alike = [item for item in unrecognised if item.table and first and item.table.columns == first.columns]
+            alike = alike if first and first.named else [item for item in unrecognised if item.table is first]
             inputs = [replace(item, format=format) if item in alike else item for item in inputs]
     return inputs
 

@@ -10,11 +10,11 @@ import pandas as pd
 from ....solver.arrays import Floats
 from ...study import METRES_PER_UNIT
 from ..files.tables import Table
-from ..stations.counts import Road, Station, plain_ids
+from ..stations.counts import Road, StationSite, plain_ids
 from .columns import detect, named_column, stated_unit
 
-_STATION_TOLERANCE = 100.0  # m from the route
-_SENSES = {"N": 1, "E": 1, "S": -1, "W": -1}
+_STATION_TOLERANCE = 100.0  # m from the route; a station's coordinates are often those of its roadside cabinet
+_POSTMILE_DIRECTIONS = {"N": 1, "E": 1, "S": -1, "W": -1}
 
 
 def detect_station_columns(table: Table) -> dict[str, str]:
@@ -38,12 +38,12 @@ def read_station_table(table: Table, road: Road, *, negated: bool = False) -> No
             table.reading.ledger.merge([table.source], "station listed again")
             continue
         heading, lanes = keyword(row.get("Dir", ""))[:1], row.get("Lanes", math.nan)
-        road.stations[row["station"]] = Station(
+        road.stations[row["station"]] = StationSite(
             row["station"],
             row["x"],
             lanes=int(lanes) if lanes >= 1 else None,
             site=f"{row.get('Fwy', '').removesuffix('.0')} {heading}".strip(),
-            sense=_SENSES.get(heading, 0),
+            postmile_direction=_POSTMILE_DIRECTIONS.get(heading, 0),
             postmile=row.get("position", math.nan),
             mainline=keyword(row.get("Type", "ML")) == "ML",
             source=table.source,

@@ -13,12 +13,12 @@ from ..context import Reading, listed
 from ..files.markup import elements
 from ..files.numbers import parse_number
 from ..files.sources import File
-from ..stations.counts import OUTSIDE, Road, Station, StationCounts, cells_by_station
+from ..stations.counts import OUTSIDE, Road, StationCounts, StationSite, cells_by_station
 from ..tracks.fixes import Fixes, Probes, joined
 from .sumo_edges import edge_starts
 
 _LOOPS = {"inductionLoop", "e1Detector", "instantInductionLoop"}
-_SAME_PASSAGE = 10.0  # s
+_SAME_PASSAGE = 10.0  # s; a vehicle that changes lanes on a station enters two of its loops within this time
 
 
 @dataclass
@@ -142,14 +142,14 @@ def read_loops(file: File, layout: Layout, road: Road, reading: Reading) -> list
     return parts
 
 
-def _station(loop: str, passages: bool, layout: Layout, road: Road) -> Station:
+def _station(loop: str, passages: bool, layout: Layout, road: Road) -> StationSite:
     if loop not in layout.loops:
-        return Station(re.sub(r"[_.-]?\d$", "", loop) + (" (instant)" if passages else "") or loop)
+        return StationSite(re.sub(r"[_.-]?\d$", "", loop) + (" (instant)" if passages else "") or loop)
     lane, pos = layout.loops[loop]
     pos = pos if pos >= 0 else layout.lengths.get(lane, np.nan) + pos
     name = f"{_edge(lane)}@{pos:g}" + (" (instant)" if passages else "")
     lanes = sum(_edge(other) == _edge(lane) for other in layout.lengths)
-    return Station(name, road.edges.get(_edge(lane), np.nan) + pos, lanes=lanes or None)
+    return StationSite(name, road.edges.get(_edge(lane), np.nan) + pos, lanes=lanes or None)
 
 
 def _edge(lane: str) -> str:

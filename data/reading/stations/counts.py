@@ -18,19 +18,20 @@ from ..tracks.route import Route
 
 ALL_LANES = "all"
 OUTSIDE = "outside the period"
-MARGIN = 7200.0  # s of counts that are read on each side of the period
+PERIOD_MARGIN = 7200.0  # s read on each side of the period; it shows whether counts run on beyond the probes
+_EXTENT_MARGIN = 0.05  # of the probes' range; their first and last fixes may fall just short of a station
 
 
 @dataclass(frozen=True)
-class Station:
-    """``position`` is in road metres, or NaN. ``sense`` is +1 or -1 as postmiles rise or fall with its traffic."""
+class StationSite:
+    """``position`` is in road metres, or NaN. ``postmile_direction`` is +1 where postmiles rise, or -1."""
 
     id: str
     position: float = math.nan
     label: str = ""
     lanes: int | None = None
     site: str = ""
-    sense: int = 0
+    postmile_direction: int = 0
     postmile: float = math.nan
     mainline: bool = True
     source: int | None = None
@@ -52,18 +53,18 @@ class Road:
     preferred_station: str | None = None
     route: Route | None = None
     edges: Mapping[str, float] = field(default_factory=dict)
-    stations: dict[str, Station] = field(default_factory=dict)
+    stations: dict[str, StationSite] = field(default_factory=dict)
     count_times: list[float] = field(default_factory=list)
 
-    def reaches(self, position: float, slack: float = 0.05) -> bool:
+    def reaches(self, position: float, margin: float = _EXTENT_MARGIN) -> bool:
         """Whether the probes pass a position, give or take a share of their range."""
         start, end = self.extent
-        return start - slack * (end - start) <= position <= end + slack * (end - start)
+        return start - margin * (end - start) <= position <= end + margin * (end - start)
 
     def near_period(self, t: Floats) -> Bools:
         if t.size:
             self.count_times += [float(t.min()), float(t.max())]
-        return (t >= self.period[0] - MARGIN) & (t <= self.period[1] + MARGIN)
+        return (t >= self.period[0] - PERIOD_MARGIN) & (t <= self.period[1] + PERIOD_MARGIN)
 
 
 @dataclass
@@ -80,7 +81,7 @@ class StationCounts:
         Each cell is one vehicle at one instant.
     """
 
-    station: Station
+    station: StationSite
     cells: pd.DataFrame
     zeros: Literal["real", "unsure", "suspect"] = "unsure"
     rate_seconds: float | None = None

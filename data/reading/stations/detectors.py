@@ -15,8 +15,11 @@ from .counts import ALL_LANES, OUTSIDE, Road, StationCounts
 from .intervals import counted_passages, grid_of, lane_order
 from .repair import Repair
 
-_LONGEST_OVERHANG = 3600.0  # s
-_DECADES = 6e8  # s
+_LONGEST_OVERHANG = 3600.0  # s; counts that run on for longer beyond the probes are a whole day's file
+_DIFFERENT_CLOCKS = 6e8  # s; only Unix times and plain seconds lie this far apart
+_FURTHEST_STATION = 2.0  # times the probes' range; a station further from them has a wrong unit or origin
+_LEAST_PERIOD_COVERED = 0.99  # of a period that was asked for; any real shortfall is worth a warning
+_LEAST_PROBE_TIME_COVERED = 0.5  # of the probes' time; they usually run on somewhat beyond the counts
 
 
 @dataclass(frozen=True)
@@ -57,10 +60,10 @@ def measured_detectors(
             reading.ledger.use([station.source])
         elif station.source is not None:
             reading.ledger.drop([station.source], "station not in the study")
-    twins = [check.name for check in checks if check.position == detector.position]
-    if twins and not main.simulated:
+    colocated = [check.name for check in checks if check.position == detector.position]
+    if colocated and not main.simulated:
         action = "They were not added. If they are its other lanes, set --station-column '' and --lane-column."
-        reading.warn("station", f"The {detector.name} shares its position with: {listed(twins)}.", action)
+        reading.warn("station", f"The {detector.name} shares its position with: {listed(colocated)}.", action)
     return Detectors(detector, tuple(sorted(checks, key=lambda check: check.position)))
 
 
@@ -106,7 +109,7 @@ def _main_station(stations: dict[str, StationCounts], road: Road, entry: float, 
     seen = f"The {station.name} stands at {frame.to_own(station.position):.6g} {frame.position_unit}"
     if not road.reaches(station.position):
         seen += f", but the probes cover {described(road.extent, frame)}."
-        if not road.reaches(station.position, slack=2):
+        if not road.reaches(station.position, margin=_FURTHEST_STATION):
             raise MismatchError(f"{seen} Check --count-position-unit, or set --detector-position.")
         reading.warn("station", seen, "It was used all the same. Check --detector-position.")
     elif len(stations) > 1 and reading.options.station is None:
@@ -197,7 +200,7 @@ def _check(counts: StationCounts, main: Detector, road: Road, reading: Reading) 
 def _warn_of_short_counts(detector: Detector, road: Road, reading: Reading) -> None:
     start, end = road.period
     covered = (min(detector.t[-1], end) - max(detector.t[0], start)) / (end - start)
-    if covered < (0.99 if road.period_is_set else 0.5):
+    if covered < (_LEAST_PERIOD_COVERED if road.period_is_set else _LEAST_PROBE_TIME_COVERED):
         asked = "period" if road.period_is_set else "probes' time"
         seen = f"The counts cover only {covered:.0%} of the {asked}, {road.clock.between(start, end)}."
         reading.warn("period", seen, f"The study runs from {road.clock.between(detector.t[0], detector.t[-1])}.")
@@ -206,7 +209,7 @@ def _warn_of_short_counts(detector: Detector, road: Road, reading: Reading) -> N
 def _no_overlap(road: Road) -> MismatchError:
     if not road.count_times:
         return MismatchError("The count files have no rows for a station on this road. Check --site and --station.")
-    if abs(road.count_times[0] - road.period[0]) > _DECADES:
+    if abs(road.count_times[0] - road.period[0]) > _DIFFERENT_CLOCKS:
         return MismatchError(
             "The probes and the counts are on different clocks: one has dates, and the other plain seconds. "
             "Give both alike, or check --time-column and --count-time-column."

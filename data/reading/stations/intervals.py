@@ -12,19 +12,23 @@ from .. import limits
 from ..context import MismatchError, Reading, plural
 from .counts import OUTSIDE, StationCounts
 
-PASSAGE_INTERVAL = 5.0  # s
+PASSAGE_INTERVAL = 5.0  # s; a few vehicles each, so that labels stay sharp
+_STAMP_TOLERANCE = 0.2  # of an interval; controllers stamp their lanes a moment apart
 
 
 @dataclass(frozen=True)
 class Grid:
-    """``counts[i, j]`` is for ``edges[i]`` to ``edges[i + 1]`` and ``lanes[j]``. Cell ``k`` went to ``places[k]``."""
+    """``counts[i, j]`` is for ``edges[i]`` to ``edges[i + 1]`` and ``lanes[j]``.
+
+    Cell ``k`` went to the interval ``cell_intervals[k]``.
+    """
 
     edges: Floats
     lanes: list[str]
     counts: Floats
     occupied: Bools
     imputed: Bools
-    places: Ints
+    cell_intervals: Ints
     conflicts: int
 
 
@@ -54,28 +58,30 @@ def grid_of(counts: StationCounts, window: tuple[float, float], reading: Reading
     # Lanes that are stamped a moment apart share an interval.
     cells = counts.cells.sort_values(["t", "lane", "count", "row"])
     lengths = (cells["end"] - cells["t"]).to_numpy()
-    is_first = np.diff(cells["t"].to_numpy(), prepend=-np.inf) > 0.2 * np.minimum(lengths, step)
+    is_first = np.diff(cells["t"].to_numpy(), prepend=-np.inf) > _STAMP_TOLERANCE * np.minimum(lengths, step)
     counts.cells = cells.assign(interval=np.cumsum(is_first) - 1)
     starts, ends = cells["t"].to_numpy()[is_first], cells["end"].to_numpy()[is_first]
     conflicts = _merge_doubles(counts, reading)
 
-    holes = np.append(np.maximum(np.round((starts[1:] - ends[:-1]) / step - 1e-6), 0), 0)
-    check_interval_count(holes.sum() + starts.size, counts.station.name)
-    slots = np.arange(starts.size + 1) + np.append(0, np.cumsum(holes)).astype(np.intp)
-    edges = np.full(slots[-1] + 1, np.nan)
-    edges[slots[:-1] + 1] = ends
-    edges[slots[:-1]] = starts
+    missing_after = np.append(np.maximum(np.round((starts[1:] - ends[:-1]) / step - 1e-6), 0), 0)
+    check_interval_count(missing_after.sum() + starts.size, counts.station.name)
+    edge_index = np.arange(starts.size + 1) + np.append(0, np.cumsum(missing_after)).astype(np.intp)
+    edges = np.full(edge_index[-1] + 1, np.nan)
+    edges[edge_index[:-1] + 1] = ends
+    edges[edge_index[:-1]] = starts
     known = np.flatnonzero(np.isfinite(edges))
     edges = np.interp(np.arange(edges.size), known, edges[known])
 
     lanes = sorted(counts.cells["lane"].unique(), key=lane_order)
-    places = slots[counts.cells["interval"].to_numpy()]
+    cell_intervals = edge_index[counts.cells["interval"].to_numpy()]
     values = np.full((edges.size - 1, len(lanes)), np.nan)
-    values[places, pd.Index(lanes).get_indexer(pd.Index(counts.cells["lane"]))] = counts.column("count")
+    values[cell_intervals, pd.Index(lanes).get_indexer(pd.Index(counts.cells["lane"]))] = counts.column("count")
     if counts.rate_seconds:
         values *= np.diff(edges)[:, None] / counts.rate_seconds
-    occupied, imputed = (np.bincount(places, counts.column(c), len(values)) > 0 for c in ("occupied", "imputed"))
-    return Grid(edges, lanes, values, occupied, imputed, places, conflicts)
+    occupied, imputed = (
+        np.bincount(cell_intervals, counts.column(c), len(values)) > 0 for c in ("occupied", "imputed")
+    )
+    return Grid(edges, lanes, values, occupied, imputed, cell_intervals, conflicts)
 
 
 def lane_order(lane: str) -> tuple[int, str]:

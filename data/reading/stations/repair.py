@@ -14,10 +14,22 @@ from .counts import ALL_LANES, StationCounts
 from .intervals import Grid
 
 GREATEST_LANE_FLOW = 3000 / 3600  # veh/s; well above what any lane sustains
-MOST_LANES = 10
-_BURST = 2  # vehicles that a short interval may hold beyond capacity
-_TELLING = 30  # vehicles whose absence is no accident
-_NEIGHBOURS = 3
+MOST_LANES = 10  # lanes; assumed behind a total whose lanes are unknown, since hardly any road has more
+EXTRA_VEHICLES = 2  # vehicles that a short interval may hold beyond capacity
+_SURELY_MISSED_VEHICLES = 30  # vehicles; where this many were due, chance does not explain a count of zero
+_NEIGHBOURS = 3  # intervals on each side of a gap; they even out noise and still follow the trend
+_BUSY_FLOW = GREATEST_LANE_FLOW / 10  # veh/s; in lighter traffic a lane may well stay empty for hours
+_DOUBLE_NEIGHBOURS = 5  # intervals on each side, which give the usual count beside a missed poll
+_DOUBLE_FEWEST_NEIGHBOURS = 4  # intervals; fewer give no usual count
+_DOUBLE_LEAST_COUNT = 10  # vehicles; smaller counts double by chance
+_DOUBLE_LOWEST_RATIO = 1.7  # of the usual count; two intervals in one, less noise
+_DOUBLE_HIGHEST_RATIO = 2.3  # of the usual count; two intervals in one, plus noise
+_DOUBLE_ABOVE_PEAK = 1.4  # of the highest neighbour; a platoon does not stand out so far
+_SPIKE_WINDOW = 9  # intervals, whose median a short burst of faults does not move
+_SPIKE_RATIO = 4  # of that median, and of one lane's greatest flow; traffic never jumps so far
+_DEAD_LANE_SHARE = 0.03  # of the busiest lane's vehicles; even a little-used lane carries more
+_LEAST_REPORTING_SHARE = 0.1  # of the usual flow; lanes that carry less say too little about the rest
+_PASSING_MARGIN = 10.0  # m on each side of a station; GPS jitter in a queue stays within it
 
 
 @dataclass
@@ -48,7 +60,7 @@ class Repair:
             self._blank_impossible()
         self._blank_zeros()
         reported = np.any(np.isfinite(self._values), axis=1)
-        self.counts.drop(~reported[self.grid.places], "no usable count", self.reading.ledger)
+        self.counts.drop(~reported[self.grid.cell_intervals], "no usable count", self.reading.ledger)
         if not reported.any():
             raise MismatchError(
                 f"The {self.counts.station.name} has no usable count. Check --count-column or --station."
@@ -65,11 +77,27 @@ class Repair:
         totals, spread = self._values.sum(axis=1), np.zeros(len(self._values), bool)
         for run in runs(np.all(np.isnan(self._values), axis=1)):
             for beside in (run.stop, run.start - 1) if run.stop - run.start == 1 else ():
-                near = totals[[i for i in range(max(beside - 5, 0), min(beside + 6, totals.size)) if i != beside]]
+                near = totals[
+                    [
+                        i
+                        for i in range(
+                            max(beside - _DOUBLE_NEIGHBOURS, 0), min(beside + _DOUBLE_NEIGHBOURS + 1, totals.size)
+                        )
+                        if i != beside
+                    ]
+                ]
                 near = near[np.isfinite(near)]
-                if not (0 <= beside < totals.size and near.size >= 4 and np.median(near) >= 10):
+                if not (
+                    0 <= beside < totals.size
+                    and near.size >= _DOUBLE_FEWEST_NEIGHBOURS
+                    and np.median(near) >= _DOUBLE_LEAST_COUNT
+                ):
                     continue
-                if max(1.7 * np.median(near), 1.4 * near.max()) < totals[beside] < 2.3 * np.median(near):
+                if (
+                    max(_DOUBLE_LOWEST_RATIO * np.median(near), _DOUBLE_ABOVE_PEAK * near.max())
+                    < totals[beside]
+                    < _DOUBLE_HIGHEST_RATIO * np.median(near)
+                ):
                     self._values[[run.start, beside]] = self._values[beside] / 2
                     spread[beside] = True
                     break
@@ -78,13 +106,13 @@ class Repair:
             self._found("doubled", seen, "The count was spread over both.")
 
     def _blank_impossible(self) -> None:
-        one_lane = (GREATEST_LANE_FLOW * self._seconds + _BURST)[:, None]
+        one_lane = (GREATEST_LANE_FLOW * self._seconds + EXTRA_VEHICLES)[:, None]
         lanes = (self.lane_count or MOST_LANES) if self.grid.lanes == [ALL_LANES] else 1
         impossible = self._values > lanes * one_lane
         if lanes == MOST_LANES and not self.lane_count:
             # With the lanes unknown, a lone value far above its neighbours gives itself away too.
-            usual = pd.DataFrame(self._values).rolling(9, center=True, min_periods=3).median().to_numpy()
-            impossible |= (self._values > 4 * usual) & (self._values > 4 * one_lane)
+            usual = pd.DataFrame(self._values).rolling(_SPIKE_WINDOW, center=True, min_periods=3).median().to_numpy()
+            impossible |= (self._values > _SPIKE_RATIO * usual) & (self._values > _SPIKE_RATIO * one_lane)
         if not impossible.any():
             return
         highest = np.max((self._values / self._seconds[:, None])[impossible]) * 3600
@@ -127,7 +155,7 @@ class Repair:
         if self.counts.zeros == "real" or silent.all():
             return np.zeros(sums.size, bool)
         idle = (self._values > 0).mean(axis=0) < 0.5 * (self._values > 0).mean(axis=0).max()
-        return silent | (idle & (sums < 0.03 * sums.max()) & (sums.max() >= _TELLING))
+        return silent | (idle & (sums < _DEAD_LANE_SHARE * sums.max()) & (sums.max() >= _SURELY_MISSED_VEHICLES))
 
     def _blank_lane_outages(self, live: Bools) -> None:
         known = np.nan_to_num(self._values)
@@ -136,9 +164,8 @@ class Repair:
             ratio = own.sum() / max(others[own > 0].sum(), 1)
             out = np.zeros(own.size, bool)
             for run in runs(self._values[:, lane] == 0):
-                # In light traffic a lane may well stay empty for hours.
-                busy = ratio * others[run].sum() / self._seconds[run].sum() > GREATEST_LANE_FLOW / 10
-                out[run] = busy and ratio * others[run].sum() >= _TELLING
+                busy = ratio * others[run].sum() / self._seconds[run].sum() > _BUSY_FLOW
+                out[run] = busy and ratio * others[run].sum() >= _SURELY_MISSED_VEHICLES
             if out.any():
                 seen = f"has a lane ({self.grid.lanes[lane]}) at zero beside busy ones in {self._when(out)}."
                 self._found("dead lane", seen, "It was taken as missing; --zero-counts empty keeps the zeros.")
@@ -151,7 +178,7 @@ class Repair:
         for run in runs((totals == 0) & ~self.grid.occupied):
             flow = np.nanmin([*self._flows_beside(totals, run), np.inf])
             start, end = self.grid.edges[[run.start, run.stop]]
-            sudden[run] = np.inf > flow > GREATEST_LANE_FLOW / 10 and flow * (end - start) >= _TELLING
+            sudden[run] = np.inf > flow > _BUSY_FLOW and flow * (end - start) >= _SURELY_MISSED_VEHICLES
             if sudden[run.start] and self.counts.zeros == "unsure":
                 passed += sum(_passes(track, self.counts.station.position, start, end) for track in self.tracks)
         if not sudden.any():
@@ -176,7 +203,7 @@ class Repair:
         if partial.any():
             usual = values[whole].mean(axis=0) if whole.any() else values.sum(axis=0) / np.maximum(known.sum(axis=0), 1)
             present = known @ usual
-            partial &= (present > 0.1 * usual.sum()) | (usual.sum() == 0)
+            partial &= (present > _LEAST_REPORTING_SHARE * usual.sum()) | (usual.sum() == 0)
             totals[partial] = values[partial].sum(axis=1) * (usual.sum() / present[partial] if usual.any() else 1)
         if partial.any():
             seen = f"lacks some of its lanes in {self._when(partial)}."
@@ -220,4 +247,4 @@ class Repair:
 def _passes(track: Track, position: float, start: float, end: float) -> bool:
     """Whether fixes prove that the vehicle passed between two times."""
     inside = track.x[np.searchsorted(track.t, start) : np.searchsorted(track.t, end)]
-    return inside.size > 1 and inside[0] < position - 10 and inside[-1] > position + 10
+    return inside.size > 1 and inside[0] < position - _PASSING_MARGIN and inside[-1] > position + _PASSING_MARGIN

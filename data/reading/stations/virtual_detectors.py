@@ -10,7 +10,9 @@ from .counts import Road
 from .detectors import cut
 from .intervals import PASSAGE_INTERVAL, check_interval_count, counted_passages
 
-_ASSUMED_INTERVAL = 30.0  # s
+_ASSUMED_INTERVAL = 30.0  # s; that of most real detectors
+_LEAST_TRACKED_SHARE = 0.7  # of the counted vehicles; complete trajectories miss only a few at their ends
+_COUNT_TOLERANCE = 3  # vehicles; cutting an interval miscounts about this many
 
 
 def assumed_detector(flow: float, position: float, road: Road, reading: Reading) -> Detector:
@@ -46,7 +48,7 @@ def are_only_some(tracks: Sequence[Track], detector: Detector, reading: Reading)
     end = min(detector.t[-1], max(track.t[-1] for track in tracks))
     passed = int(((times >= start) & (times <= end)).sum())
     counted = float(np.diff(detector.cumulative_count([start, end]))[0])
-    if not passed < 0.7 * counted - 3:
+    if not passed < _LEAST_TRACKED_SHARE * counted - _COUNT_TOLERANCE:
         return False
     seen = f"The trajectories hold {passed:,} of the {counted:,.0f} vehicles that were counted."
     reading.note("sample", seen, "All of them serve as probes, and none as ground truth.")

@@ -9,10 +9,13 @@ from ...errors import InputError
 from ..context import Reading, listed, plural
 from .fixes import Fixes
 
-TOP_SPEED = 70.0  # m/s
-GPS_ERROR = 25.0  # m
-_LONGEST_JUMP = 5  # fixes
-_OPEN_CHAINS = 8
+TOP_SPEED = 70.0  # m/s; 252 km/h, beyond any freeway traffic
+GPS_ERROR = 25.0  # m; a phone's fix is seldom further off
+_LONGEST_JUMP = 5  # fixes; a longer run that hangs together is another vehicle
+_OPEN_CHAINS = 8  # vehicles with one id that are followed at once; it bounds the work for each fix
+_MOST_UNEVEN_STEPS = 3.5  # ratio of the times to a fix's two neighbours; beyond it a line between them says little
+_RARE_JUMPS = 0.2  # of a vehicle's steps; more are likelier two vehicles with one id
+_STALE_CHAIN_PENALTY = 10.0  # m for each second without a fix; else an old jump would catch the vehicle as it drives by
 
 
 def without_doubles(fixes: Fixes, reading: Reading) -> Fixes:
@@ -41,9 +44,9 @@ def without_jumps(fixes: Fixes, reading: Reading) -> Fixes:
     fixes = drop_jumps(fixes, _lone_jumps(fixes, impossible), reading)
     vehicle, identities = fixes.vehicle.copy(), list(fixes.identities)
     stray, shared = np.zeros(len(fixes), bool), []
-    tangled = set(fixes.vehicle[1:][_impossible(fixes)].tolist())
+    with_jumps = set(fixes.vehicle[1:][_impossible(fixes)].tolist())
     for span in fixes.spans():
-        if (code := int(fixes.vehicle[span.start])) not in tangled:
+        if (code := int(fixes.vehicle[span.start])) not in with_jumps:
             continue
         chains = _chains(fixes.t[span], fixes.x[span])
         sizes = np.bincount(chains)
@@ -78,7 +81,11 @@ def out_and_back(fixes: Fixes) -> Bools:
         """How far fixes lie off the line between their neighbours; 0 where they cannot be blamed."""
         before, after = np.maximum(at - 1, 0), np.minimum(at + 1, len(fixes) - 1)
         first, second = t[at] - t[before], t[after] - t[at]
-        inside = (fixes.vehicle[before] == fixes.vehicle[after]) & (first < 3.5 * second) & (second < 3.5 * first)
+        inside = (
+            (fixes.vehicle[before] == fixes.vehicle[after])
+            & (first < _MOST_UNEVEN_STEPS * second)
+            & (second < _MOST_UNEVEN_STEPS * first)
+        )
         line = x[before] + (x[after] - x[before]) * first / np.where(inside, first + second, 1)
         return np.where(inside & (x[after] >= x[before] - GPS_ERROR / 2), np.abs(x[at] - line), 0)
 
@@ -118,7 +125,7 @@ def _lone_jumps(fixes: Fixes, impossible: Bools) -> Bools:
     flags = np.zeros(len(fixes), bool)
     at = np.flatnonzero(impossible[1:] & impossible[:-1]) + 1
     steps = np.bincount(fixes.vehicle)
-    rare = np.bincount(fixes.vehicle[1:][impossible], minlength=steps.size) < 0.2 * steps
+    rare = np.bincount(fixes.vehicle[1:][impossible], minlength=steps.size) < _RARE_JUMPS * steps
     bridged = ~_too_far(fixes.t[at + 1] - fixes.t[at - 1], fixes.x[at + 1] - fixes.x[at - 1])
     flags[at[bridged & rare[fixes.vehicle[at]]]] = True
     return flags
@@ -133,16 +140,15 @@ class _Chain:
 
 
 def _chains(times: Floats, positions: Floats) -> Ints:
-    """Number the fixes by the vehicle they fit: each joins the chain that foretells it best, or starts a new one."""
+    """Number the fixes by the vehicle they fit: each joins the chain that predicts it best, or starts a new one."""
     open_chains: list[_Chain] = []
     numbers, started = [], 0
     for t, x in zip(times.tolist(), positions.tolist(), strict=True):
         best, least = None, np.inf
         for chain in open_chains:
             dt, dx = t - chain.t, x - chain.x
-            # Staleness counts against a chain, or an old jump would catch the vehicle as it drives by.
             if dt > 0 and abs(dx) <= TOP_SPEED * dt + GPS_ERROR:
-                miss = abs(dx - chain.speed * dt) + 10 * dt
+                miss = abs(dx - chain.speed * dt) + _STALE_CHAIN_PENALTY * dt
                 if miss < least:
                     best, least = chain, miss
         if best is None:

@@ -10,14 +10,16 @@ from ..context import MismatchError, Reading, plural
 from .fixes import Fixes
 from .gps_jumps import GPS_ERROR, TOP_SPEED
 from .route import Plane, Route
-from .trips import rising_share
+from .trips import LEAST_RISING, rising_share
 
-_TOLERANCE = 50.0  # m
-_LONGEST_EXCURSION = 30.0  # s
-_CANDIDATES = 24
-_SAMPLE = 3000
-_SPACING = 40.0  # m
-_SMOOTHING = 5.0  # m
+_TOLERANCE = 50.0  # m from the route; half a wide road, plus GPS error
+_LONGEST_EXCURSION = 30.0  # s off the route; longer is a stop or a detour, and no GPS error
+_CANDIDATES = 24  # trips tried as the route; each costs a projection
+_SAMPLE = 3000  # fixes on which they are tried; enough to tell shares 1% apart
+_SPACING = 40.0  # m between the route's points; more than the jitter at a stop
+_SMOOTHING = 5.0  # m; bends smaller than this are GPS noise or lane changes
+_EQUAL_COVERAGE = 0.99  # of the best route's fixes; the sample cannot tell closer routes apart
+_END_ZONE = 0.1  # of a vehicle's range; within it, the vehicle has reached that end
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def project(fixes: Fixes, lon_lat: Floats, line: Floats | None, reading: Reading
         reading.note("off route", seen, "They were set aside. A trip ends where its vehicle leaves the route.")
     fixes = fixes.split(_departures(fixes, off)).drop(off, "off the route", reading.ledger).sorted()
     if line is None:
-        if rising_share(fixes) < 0.4:
+        if rising_share(fixes) < LEAST_RISING:
             fixes, route = replace(fixes, x=route.length - fixes.x), route.reversed()
         seen = f"No route was given, so a representative trip of {route.length:,.0f} m serves as one."
         reading.warn("route", seen, "Positions are metres along that trip. Give --route to fix where they start.")
@@ -72,7 +74,9 @@ def _representative(fixes: Fixes, plane: Plane, points: Floats, tolerance: float
     sample = points[:: len(points) // _SAMPLE + 1]
     covered = np.array([np.isfinite(route.locate(sample, tolerance)).sum() for route in routes])
     # Among equals the shortest is the least bent by noise.
-    return min((routes[i] for i in np.flatnonzero(covered >= 0.99 * covered.max())), key=lambda route: route.length)
+    return min(
+        (routes[i] for i in np.flatnonzero(covered >= _EQUAL_COVERAGE * covered.max())), key=lambda route: route.length
+    )
 
 
 def _one_way_pass(t: Floats, points: Floats) -> Floats:
@@ -82,7 +86,7 @@ def _one_way_pass(t: Floats, points: Floats) -> Floats:
         return points
     far = points[np.hypot(*(points - np.median(points, axis=0)).T).argmax()]
     reach = np.hypot(*(points - far).T)
-    side = np.select([reach <= 0.1 * reach.max(), reach >= 0.9 * reach.max()], [-1, 1], 0)
+    side = np.select([reach <= _END_ZONE * reach.max(), reach >= (1 - _END_ZONE) * reach.max()], [-1, 1], 0)
     visits = np.flatnonzero(side)
     stays = np.split(visits, np.flatnonzero(np.diff(side[visits])) + 1)
     turns = [stay[(reach[stay] * side[stay]).argmax()] for stay in stays]

@@ -5,8 +5,8 @@ import numpy as np
 from ....solver.arrays import Floats, Ints
 from ...errors import InputError
 
-_CELL = 20.0  # m
-_MOST_STEPS = 200
+_CELL = 20.0  # m; fixes this close share one search for the nearest segment
+_MOST_STEPS = 200  # segments that a fix may slide along; a cell holds far fewer
 
 
 class Plane:

@@ -10,8 +10,8 @@ from ...study import Frame
 from ..context import MismatchError, Reading
 
 Stretch = tuple[float, float]
-_NEAR_THE_START = 0.25
-_CANDIDATE_ENDS = np.linspace(0, 1, 41)
+_NEAR_THE_START = 0.25  # of the covered stretch; starting at a detector within it loses little road
+_CANDIDATE_ENDS = np.linspace(0, 1, 41)  # quantiles of the tracks' ends; finer steps vanish in the rounding
 
 
 def covered_stretch(tracks: Sequence[Track]) -> Stretch:

@@ -13,17 +13,23 @@ from .fixes import Fixes
 from .gps_jumps import TOP_SPEED, drop_jumps, out_and_back
 
 REVERSAL = 50.0  # m back; anything less is jitter
-_STANDING = 5.0  # m
-_LONGEST_GAP = 1800.0  # s
-_NOTABLE_GAP = 60.0  # s
-_MOST_UNTHINNED = 2_000_000
-_LEAST_RISING = 0.4
+_STANDING = 5.0  # m; a standing vehicle's fixes wander this far
+_LONGEST_GAP = 1800.0  # s; after a longer silence the vehicle is on another trip
+_NOTABLE_GAP = 60.0  # s; a longer gap can hide a whole stop-and-go wave
+_GAP_STEPS = 5  # usual steps between fixes; sparse logs are not all gaps
+_MOST_UNTHINNED = 2_000_000  # fixes; more cost memory and add nothing above 1 Hz
+LEAST_RISING = 0.4  # of the moving steps; with both directions about equal, the rising one is studied
+_LEAST_RISING_ON_ROUTE = 0.1  # of the moving steps; a drawn route's direction holds unless hardly anyone takes it
+_LEAST_IN_DIRECTION = 0.02  # of the moving steps; fewer are noise, and no traffic
+_MOVING_SPEED = 0.5  # m/s; slower steps are jitter, which has no direction
+_SLOWEST_TRIP = 0.1  # m/s; no jam is this slow for a whole trip
+_NOTABLE_SHARE = 0.2  # of the fixes; setting aside more hints at a wrong option
 
 
 def rising_share(fixes: Fixes) -> float:
     """The share of moving steps on which the position rises."""
     dx = np.diff(fixes.x)
-    moving = fixes.continues & (np.abs(dx) > 0.5 * np.diff(fixes.t))
+    moving = fixes.continues & (np.abs(dx) > _MOVING_SPEED * np.diff(fixes.t))
     moving = moving if moving.any() else fixes.continues & (dx != 0)
     return float((dx[moving] > 0).mean()) if moving.any() else 1.0
 
@@ -31,13 +37,13 @@ def rising_share(fixes: Fixes) -> float:
 def direction_of(fixes: Fixes, reading: Reading, *, on_given_route: bool) -> int:
     """+1 if the positions of interest rise. A drawn route has a direction, which holds unless few vehicles take it."""
     rising = rising_share(fixes)
-    detected = "increasing" if rising >= (0.1 if on_given_route else _LEAST_RISING) else "decreasing"
+    detected = "increasing" if rising >= (_LEAST_RISING_ON_ROUTE if on_given_route else LEAST_RISING) else "decreasing"
     section = reading.options.section
     by_section = section and ("increasing" if section[0] < section[1] else "decreasing")
     chosen = reading.offer("direction", by_section or detected)
     if by_section and chosen != by_section:
         reading.ask("section", f"The section runs against the direction, {chosen}. Give {{flag}} its entry first.")
-    if (rising if chosen == "increasing" else 1 - rising) < 0.02:
+    if (rising if chosen == "increasing" else 1 - rising) < _LEAST_IN_DIRECTION:
         cure = "Give --section its entry first" if section else "Change --direction"
         raise MismatchError(f"The probes' positions are {detected} as they drive, not {chosen}. {cure}.")
     if chosen == "decreasing":
@@ -55,8 +61,10 @@ def check_speeds(fixes: Fixes, reading: Reading) -> None:
     if speeds.size and np.median(speeds) > TOP_SPEED:
         message = f"The probes move at about {np.median(speeds) * 3.6:,.0f} km/h. Check {{flag}} and --time-unit."
         reading.ask("position_unit", message)
-    if speeds.size and speeds.max() < 0.1:
-        reading.warn("units", "No probe averages even 0.1 m/s.", "Check --position-unit and --time-unit.")
+    if speeds.size and speeds.max() < _SLOWEST_TRIP:
+        reading.warn(
+            "units", f"No probe averages even {_SLOWEST_TRIP:g} m/s.", "Check --position-unit and --time-unit."
+        )
 
 
 def thinned(fixes: Fixes, reading: Reading) -> Fixes:
@@ -75,7 +83,7 @@ def into_trips(fixes: Fixes, reading: Reading) -> Fixes:
     fixes = drop_jumps(fixes, out_and_back(fixes), reading)
     dt = np.diff(fixes.t)
     usual = np.median(dt[fixes.continues]) if fixes.continues.any() else 0
-    fixes = fixes.split(dt > max(_LONGEST_GAP, 5 * usual))
+    fixes = fixes.split(dt > max(_LONGEST_GAP, _GAP_STEPS * usual))
     backward, cuts = np.zeros(len(fixes), bool), np.zeros(len(fixes), bool)
     for span in fixes.spans():
         backward[span] = True
@@ -83,17 +91,17 @@ def into_trips(fixes: Fixes, reading: Reading) -> Fixes:
             backward[span][trip], cuts[span.start + trip.start] = False, True
     if backward.any():
         seen = f"The other direction has {plural(int(backward.sum()), 'fix')} ({backward.mean():.0%})."
-        report = reading.warn if backward.mean() > 0.2 else reading.note
+        report = reading.warn if backward.mean() > _NOTABLE_SHARE else reading.note
         report("direction", seen, "They were set aside. Set --direction to study them instead.")
     fixes = fixes.split(cuts[1:]).drop(backward, "other direction", reading.ledger)
     alone = np.bincount(fixes.vehicle)[fixes.vehicle] < 2
-    if 5 * alone.sum() > alone.size:
+    if alone.any() and alone.mean() > _NOTABLE_SHARE:
         seen = f"Of all fixes, {alone.mean():.0%} are the only one of their trip."
         reading.warn("lone fix", seen, "They were dropped. Check --vehicle-column and --trip-column.")
     fixes = fixes.drop(alone, "only fix of its trip", reading.ledger)
     if not len(fixes):
         raise MismatchError("No vehicle has two fixes on one trip. Check --vehicle-column and --time-unit.")
-    _note_gaps(fixes, max(_NOTABLE_GAP, 5 * float(usual)), reading)
+    _note_gaps(fixes, max(_NOTABLE_GAP, _GAP_STEPS * float(usual)), reading)
     return _without_jitter(fixes, reading)
 
 
