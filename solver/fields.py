@@ -7,9 +7,9 @@ import numpy as np
 from .arrays import Floats
 from .surface import Surface
 
-FINEST_LABEL_STEP = 0.25
-MOST_LABELS = 100_000
-STRIPS_PER_CELL = 8
+FINEST_LABEL_STEP = 0.25  # vehicles between the paths that are followed
+MOST_LABELS = 100_000  # paths, which bounds the time on a long study
+STRIPS_PER_CELL = 8  # places in a cell at which flow is counted
 
 
 @dataclass(frozen=True)

@@ -26,12 +26,13 @@ class Probes:
 
     @property
     def entering(self) -> int:
+        """How many pass the entry."""
         return int(np.isfinite(self.entry_time).sum())
 
 
 def label_probes(study: Study, section: tuple[float, float], period: tuple[float, float], extra: int) -> Probes:
     """The study's probes that drive in the section during the period, and ``extra`` more from the ground truth."""
-    present = [track for track in (*study.probes, *_recruits(study, extra)) if _drives_in(track, section, period)]
+    present = [track for track in (*study.probes, *_extra_probes(study, extra)) if _drives_in(track, section, period)]
     if not present:
         entry, exit = (f"{study.frame.to_own(x):g}" for x in section)
         raise InputError(
@@ -52,7 +53,7 @@ def spare_vehicles(study: Study) -> list[Track]:
     return [track for track in study.truth if track.id not in taken and _drives_in(track, study.section, study.period)]
 
 
-def _recruits(study: Study, count: int) -> list[Track]:
+def _extra_probes(study: Study, count: int) -> list[Track]:
     """A fixed shuffle, so that raising the count only ever adds vehicles."""
     spare = spare_vehicles(study) if count else []
     return [spare[i] for i in np.random.default_rng(0).permutation(len(spare))[:count]]

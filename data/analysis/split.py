@@ -13,12 +13,14 @@ from ...solver.estimation.methods import Observations
 from .probes import Probes
 from .settings import Settings
 
-# Followers need a probe's path some way past the exit. Much further on, its label no longer holds.
-MARGIN_SHARE, LEAST_MARGIN = 0.2, 300.0
+MARGIN_SHARE = 0.2  # of the section; followers need a probe's path past the exit, but far on its label no longer holds
+LEAST_MARGIN = 300.0  # m
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """``trains`` marks the training probes among ``probes``, and ``observations`` is all that a method sees."""
+
     probes: Probes
     trains: Bools
     observations: Observations

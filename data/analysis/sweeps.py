@@ -15,11 +15,12 @@ from .settings import Settings
 from .split import split_probes
 
 AXES = ("probe_share", "sample_interval")
-SHARES = (0.0025, 0.005, 0.0088, 0.015, 0.03, 0.05, 0.1)
-INTERVALS = (0.0, 10.0, 30.0, 60.0, 90.0, 120.0, 180.0)
-FEWEST_TRAINING, FEWEST_HELD_OUT, AMPLE_HELD_OUT = 3, 5, 300
-# Default shares stop at this many probes, so that a long study's sweep still ends in minutes.
-MOST_TRAINING = 3000
+SHARES = (0.0025, 0.005, 0.0088, 0.015, 0.03, 0.05, 0.1)  # of the vehicles; 0.88% is the paper's
+INTERVALS = (0.0, 10.0, 30.0, 60.0, 90.0, 120.0, 180.0)  # s between fixes
+FEWEST_TRAINING = 3  # probes; with fewer, hardly any held-out probe lies between two
+FEWEST_HELD_OUT = 5  # probes; with fewer, the error is chance
+AMPLE_HELD_OUT = 300  # probes; more add time and do not steady the error
+MOST_TRAINING = 3000  # probes in a default sweep, so that a long study's still ends in minutes
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,10 @@ import numpy as np
 from ..diagram import Diagram
 from .estimate import Estimate, Observations
 
-# Less than this is GPS noise and a car's length.
-NOTABLE_METRES = 25.0
-SPEEDING, OVERTAKING, DRIFT = "above v_max", "overtaking", "count drift"
+NOTABLE_METRES = 25.0  # less is GPS noise and a car's length
+SPEEDING = "above v_max"
+OVERTAKING = "overtaking"
+DRIFT = "count drift"
 
 
 @dataclass(frozen=True)

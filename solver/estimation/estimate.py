@@ -73,5 +73,5 @@ class Estimate:
         return labels
 
     def governing(self, t: ArrayLike, n: ArrayLike) -> Ints:
-        """The source with most say at (t, n); -1 where nothing is known."""
+        """The source with most weight at (t, n); -1 where nothing is known."""
         return np.append(self.sources, -1)[self.surface.active(t, n)]

@@ -12,13 +12,17 @@ from ..measurements import Detector, Track
 from .estimate import Estimate, Observations
 from .table_surface import TableSurface, UnknownSurface
 
-CELLS_PER_SECTION, LONGEST_CELL, MOST_CELLS = 96, 60.0, 600
-MARGIN_SHARE, WIDEST_MARGIN = 0.25, 300.0
-ROWS_PER_PROBE, FEWEST_ROWS, MOST_ROWS, LONGEST_ROW_STEP = 2, 320, 20_000, 15.0
-FASTEST = 70.0
-# However much probes overtake, the estimated flow stays under this many times capacity. The counts overrule a
-# diagram too small for them.
-GREATEST_FLOW = 1.5
+CELLS_PER_SECTION = 96  # enough to draw a short section's waves
+LONGEST_CELL = 60.0  # m; a stop-and-go wave is a few of these long
+MOST_CELLS = 600  # bounds the memory on a long road
+MARGIN_SHARE = 0.25  # of the section, kept beyond each end, where waves come from
+WIDEST_MARGIN = 300.0  # m
+ROWS_PER_PROBE = 2  # virtual vehicles, so that one lies between any two probes
+FEWEST_ROWS = 320  # enough to draw a short period
+MOST_ROWS = 20_000  # bounds the memory in a long period
+LONGEST_ROW_STEP = 15.0  # s between virtual vehicles
+FASTEST = 70.0  # m/s; no vehicle is taken to be faster
+GREATEST_FLOW = 1.5  # capacities; the estimated flow stays under this however much probes overtake
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,11 +104,12 @@ class Mesh:
     def estimate(self, times: Floats, diagram: Diagram, note: str = "") -> Estimate:
         """The estimate in which the vehicles of ``rows`` cross ``edges`` at ``times``, put in order where they pass."""
         steps, vehicles = np.diff(self.rows), np.diff(self.count(self.rows))
+        # The counts overrule a diagram that is too small for them.
         capacity = max(diagram.capacity, 2 * self.mean_flow)
         least_gaps = np.clip(vehicles / (GREATEST_FLOW * capacity), steps / 100, steps)
         floor = np.append(0.0, np.cumsum(least_gaps))[:, None]
         slack = times - floor
-        # Holding back the follower and hurrying the leader by halves leaves the mean travel time as it was.
+        # The follower is delayed as much as the leader is advanced, which leaves the mean travel time as it was.
         ordered = np.maximum.accumulate(slack)
         ordered += np.minimum.accumulate(slack[::-1])[::-1]
         ordered /= 2

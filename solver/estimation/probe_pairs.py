@@ -7,15 +7,14 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from .estimate import Observations
 
-MOST_TRACKS, MOST_SAMPLES = 400, 3000
-# Speeds are taken over this long, so that position noise averages out.
-SPEED_WINDOW = 6.0
-# Between closer probes, the rounding of counts swamps the number of vehicles.
-LEAST_VEHICLES = 5.0
+MOST_TRACKS = 400  # more add time and no accuracy
+MOST_SAMPLES = 3000  # moments on those tracks, likewise
+SPEED_WINDOW = 6.0  # s; speeds are taken over this long, so that position noise averages out
+LEAST_VEHICLES = 5.0  # between two probes; with fewer, the rounding of counts swamps the spacing
 
 
 @dataclass(frozen=True)
-class Reach:
+class WaveMeeting:
     """From each sample forwards along a wave to the probe ahead. NaN where the wave misses that probe's track.
 
     ``metres`` and ``seconds`` are per vehicle between the two. The probe ahead is met at ``time`` and ``speed``.
@@ -73,17 +72,17 @@ class ProbePairs:
         np.minimum.at(first, self.own[slow], self.time[slow])
         return first
 
-    def reach(self, wave_speed: float, chosen: Bools) -> Reach:
+    def along_wave(self, wave_speed: float, chosen: Bools) -> WaveMeeting:
         """For the ``chosen`` samples, along a wave that runs back at ``wave_speed`` (1 m/s or more)."""
         t, x, ahead, vehicles = self.time[chosen], self._sample_x[chosen], self.ahead[chosen], self._vehicles[chosen]
         if not t.size:
-            return Reach(t, t, t, t)
+            return WaveMeeting(t, t, t, t)
         waves, wave = self._clock + self._x / wave_speed, t + x / wave_speed + self._stride * ahead
         then = np.interp(wave, waves, self._t)
         met = (wave >= waves[self._first[ahead]]) & (wave <= waves[self._last[ahead]]) & (then < t)
         seconds = np.where(met, t - then, np.nan) / vehicles
         speed = self._speed(np.where(met, then, self._t[self._first[ahead]]), ahead)
-        return Reach(seconds * wave_speed, seconds, then, np.where(np.isfinite(seconds), speed, np.nan))
+        return WaveMeeting(seconds * wave_speed, seconds, then, np.where(np.isfinite(seconds), speed, np.nan))
 
     def _position(self, t: Floats, track: Ints) -> Floats:
         return np.interp(t + self._stride * track, self._clock, self._x) if t.size else t

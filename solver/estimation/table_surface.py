@@ -11,9 +11,8 @@ from ..arrays import Floats, Ints, floats
 from ..measurements import Detector
 from ..surface import Surface, VehicleState
 
-# Points are taken in batches that stay in the processor's cache.
-BATCH = 8192
-SAME_MOMENT = 1e-5
+BATCH = 8192  # points; so many stay in the processor's cache
+SAME_MOMENT = 1e-5  # s; closer times differ by rounding alone
 
 
 class UnknownSurface(Surface):
@@ -53,7 +52,7 @@ class TableSurface(Surface):
     edges
         Evenly spaced positions, with the detector half-way between two of them.
     governing
-        Gives the track with most say for each row and each cell between two edges. Called when first needed.
+        Gives the track with most weight for each row and each cell between two edges. Called when first needed.
     """
 
     def __init__(

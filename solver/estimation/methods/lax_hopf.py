@@ -7,8 +7,7 @@ from ...diagram import Diagram
 from ...exact.lax_hopf import solve
 from ..estimate import Estimate, Observations
 
-# A detector within this share of the section from its entry counts as standing there.
-AT_ENTRY_SHARE = 0.05
+AT_ENTRY_SHARE = 0.05  # of the section; a detector this near the entry counts as standing there
 
 
 def lax_hopf(observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:

@@ -9,16 +9,20 @@ from ...diagram import Diagram
 from ..estimate import Estimate, Observations
 from ..mesh import Mesh, estimate_on_mesh
 
-FREE_WAVE, CONGESTED_WAVE = 70 / 3.6, -18 / 3.6
-SWITCH_SPEED, SWITCH_WIDTH = 60 / 3.6, 20 / 3.6
-# 60 m and 10 s suit a section of 450 m. Both grow with the root of its length, to 200 m and 33 s at 5 km.
-SHORT_SECTION, SHORT_REACH, LONGEST_REACH, REACH_PER_SECOND = 450.0, 60.0, 200.0, 6.0
-# With few probes the kernel widens to this share of the time between them, or it would only copy the nearest.
-GAP_SHARE = 0.5
-BINS_PER_WIDTH, MOST_BINS, SAMPLES_PER_BIN = 4, 12_000, 3
-SLOWEST = 0.05
-# Far from every probe, where the kernel has all but vanished, the mean of all speeds takes over.
-FAINT = 1e-12
+FREE_WAVE = 70 / 3.6  # m/s; the published speed of disturbances in free flow
+CONGESTED_WAVE = -18 / 3.6  # m/s; and in congestion
+SWITCH_SPEED = 60 / 3.6  # m/s; the published speed at which the two count equally
+SWITCH_WIDTH = 20 / 3.6  # m/s; and the width of that change
+SHORT_SECTION = 450.0  # m; the kernel grows with the root of a section's length over this
+SHORT_REACH = 60.0  # m; the kernel's length on such a section
+LONGEST_REACH = 200.0  # m; its length from 5 km on
+REACH_PER_SECOND = 6.0  # m of the kernel's length for each second of its duration
+GAP_SHARE = 0.5  # of the time between probes; a shorter kernel would only copy the nearest
+BINS_PER_WIDTH = 4  # time steps in the kernel's duration
+MOST_BINS = 12_000  # time steps in all, which bounds the memory
+SAMPLES_PER_BIN = 3  # points of a track in each time step
+SLOWEST = 0.05  # m/s; a virtual vehicle must not stand for ever
+FAINT = 1e-12  # s of weight; far from every probe, the mean of all speeds takes over
 
 
 def smoothing(observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:

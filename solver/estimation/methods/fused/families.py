@@ -9,11 +9,11 @@ from ....diagram import Diagram
 from ...mesh import FASTEST, Mesh
 from .kalman_smoother import Blend, Singles, axes
 
-# In multiples of the free-flow time: where delay begins, and where traffic goes from surely free to surely queued.
-DELAYED, FREE, QUEUED = 1.15, 1.3, 1.7
-# Delay (s) by which a vehicle has lost half of a small head start on its place in the stream.
-CATCHING_UP = 10.0
-FAR = 1e4
+DELAY_BEGINS = 1.15  # free-flow times; a cell that takes longer holds delay, and not just a slow driver
+FREE_UP_TO = 1.3  # free-flow times; up to here the detector's waves say nothing of a vehicle's pace
+IN_WAVES_FROM = 1.7  # free-flow times; from here on it follows them wholly
+CATCHING_UP = 10.0  # s of delay by which a vehicle has lost half of a small head start on its place in the stream
+FAR = 1e4  # columns; a table runs on straight for this far beyond its ends
 
 
 class Family(ABC):
@@ -46,7 +46,7 @@ class InPlace(Family):
 
     def _evened(self, durations: Singles, late: Singles) -> Singles:
         """A vehicle that passes the detector ``late`` for its label makes that up where it is delayed."""
-        delay = np.abs(self._mesh.from_detector(np.maximum(durations - DELAYED * self._free, 0)))
+        delay = np.abs(self._mesh.from_detector(np.maximum(durations - DELAY_BEGINS * self._free, 0)))
         late = late.astype(np.float32)[:, None]
         evened = durations - late * np.diff(delay / (delay + (np.abs(late) + CATCHING_UP)))
         return np.maximum(evened, np.minimum(durations, self._free))
@@ -128,7 +128,7 @@ class DetectorWaves(Family):
         return np.maximum(durations + added, np.minimum(durations, self._free))
 
     def _queued_share(self, durations: Floats) -> Floats:
-        return np.clip((durations / self._free - FREE) / (QUEUED - FREE), 0, 1)
+        return np.clip((durations / self._free - FREE_UP_TO) / (IN_WAVES_FROM - FREE_UP_TO), 0, 1)
 
 
 def _inverted(table: Floats, columns: Floats, at: Floats) -> Floats:

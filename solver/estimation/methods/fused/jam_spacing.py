@@ -11,7 +11,7 @@ MOST_CROWDED_SHARE = 0.03
 
 
 def kept_apart(mesh: Mesh, times: Floats, diagram: Diagram) -> Floats:
-    """The mesh's table of ``times``, with followers held back and leaders hurried by halves where they crowd."""
+    """The mesh's table of ``times``, with followers delayed and leaders advanced equally where they crowd."""
     vehicles = np.diff(mesh.count(mesh.rows))
     some = np.flatnonzero(vehicles > 0)[:: vehicles.size // 200 + 1]
     spacings = (times[some + 1, 1:] - times[some, 1:]) / np.diff(times[some]) * (mesh.step / vehicles[some, None])
@@ -20,8 +20,8 @@ def kept_apart(mesh: Mesh, times: Floats, diagram: Diagram) -> Floats:
         return times
     lengths = vehicles * min(diagram.s_min, float(np.quantile(in_order, MOST_CROWDED_SHARE)))
     held = _held_back(times, mesh.edges, lengths)
-    hurried = _held_back(-times[::-1, ::-1], mesh.edges, lengths[::-1])
-    return (held - hurried[::-1, ::-1]) / 2
+    advanced = _held_back(-times[::-1, ::-1], mesh.edges, lengths[::-1])
+    return (held - advanced[::-1, ::-1]) / 2
 
 
 def _held_back(times: Floats, edges: Floats, lengths: Floats) -> Floats:

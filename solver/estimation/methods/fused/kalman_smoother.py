@@ -21,8 +21,8 @@ Singles = NDArray[Any]
 
 # A reading's variance, in units of what the walk gathers between two probes. The width is about its root, in probes.
 NOISES = np.array([1e-4, 0.12, 0.4, 1.3, 5.0, 40.0])
-# The precision of a wave that no probe has met, and the say of a probe that the wave misses.
-UNKNOWN, FAINT = 1e-6, 1e-3
+UNKNOWN = 1e-6  # the precision of a wave that no probe has met
+FAINT = 1e-3  # the weight of a probe that the wave misses
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,14 @@ class Blend:
         share = np.clip((rows.walk - probes.walk[ahead]) / gap, 0, 1).astype(np.float32)[:, None]
         if not rows.slide.any():
             return smoothed[ahead] + share * (smoothed[behind] - smoothed[ahead])
-        (first, first_say), (last, last_say) = (
+        (first, first_weight), (last, last_weight) = (
             _slid(smoothed, probe, rows.slide - probes.slide[probe]) for probe in (ahead, behind)
         )
-        return first + (last - first) * (share * last_say / (share * last_say + (1 - share) * first_say))
+        return first + (last - first) * (share * last_weight / (share * last_weight + (1 - share) * first_weight))
 
 
 def _slid(table: Singles, rows: Ints, cells: Floats) -> list[Singles]:
-    """The ``rows`` of ``table`` read so many ``cells`` further on, and their say. Off the table: in place, faintly."""
+    """The ``rows`` of ``table`` read ``cells`` further on, and their weight. Off the table: in place, faintly."""
     width = table.shape[1]
     whole = np.clip(np.floor(cells), -width, width - 1).astype(np.intp)
     padded = np.full((len(table), 3 * width), np.nan, dtype=np.float32)

@@ -16,11 +16,14 @@ from .sampling_gaps import cell_durations
 from .weights import prior_weights, weigh_for_shape, weigh_for_trips
 
 FAMILIES = InPlace, CountedWaves, TimedWaves, DetectorWaves
-# A probe found the road clear if its trip took less than this many free ones, and it overtook no queue.
-CLEAR = 1.2
-PARTS, MOST_JUDGES, NEGLIGIBLE = 3, 400, 0.01
-# Where neighbours' times scatter by more than the usual share, trips lean from their mean towards their median.
-USUAL_SCATTER, WIDEST_SCATTER, LEAN, NEIGHBOURS = 0.15, 0.55, 0.25, 7
+CLEAR = 1.2  # free trips; a probe that took less, and overtook no queue, found the road clear
+PARTS = 3  # stretches of the section, over which errors are taken apart
+MOST_VALIDATING = 400  # probes; more add time and no accuracy
+NEGLIGIBLE = 0.01  # a family with less weight is not worked out
+USUAL_SCATTER = 0.15  # of the travel time; up to this, the neighbours' mean is as good as their median
+WIDEST_SCATTER = 0.55  # of the travel time; it bounds the correction at 7%
+MEDIAN_CORRECTION = 0.25  # log of travel time per squared scatter; half of what a log-normal law gives
+NEIGHBOURS = 7  # probes over which the scatter is taken
 
 
 def fused(observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:
@@ -36,19 +39,19 @@ def _fuse(mesh: Mesh, diagram: Diagram) -> Estimate:
     exits = mesh.passing + durations[:, mesh.detector_cell :] @ inside[mesh.detector_cell :]
 
     # The first and last probe are predicted from one side only, which says little about those between.
-    judges = np.arange(count) if count < 5 else np.arange(1, count - 1, count // MOST_JUDGES + 1)
-    errors: Singles = np.concatenate([family.left_out[:, judges] for family in families]) - durations[judges].astype(
-        np.float32
-    )
-    errors *= mesh.seen[judges]
-    trip_errors = errors @ parts / measured[judges, None]
+    validating = np.arange(count) if count < 5 else np.arange(1, count - 1, count // MOST_VALIDATING + 1)
+    errors: Singles = np.concatenate([family.left_out[:, validating] for family in families]) - durations[
+        validating
+    ].astype(np.float32)
+    errors *= mesh.seen[validating]
+    trip_errors = errors @ parts / measured[validating, None]
     weights = weigh_for_trips(trip_errors, prior_weights(exits, measured / free_trip, len(families)))
 
     # One mixture says how long each trip takes, and another where the time goes.
     trips, shape = _mixed(families, weights), _mixed(families, weigh_for_shape(errors))
-    lean = np.interp(mesh.rows, mesh.passing[judges], _lean(weights @ trip_errors.sum(axis=2)))
+    correction = np.interp(mesh.rows, mesh.passing[validating], _towards_median(weights @ trip_errors.sum(axis=2)))
     ceiling = _ceiling(mesh, exits, measured, families[0].rows(np.eye(NOISES.size)[0]) @ inside, free_trip)
-    trips *= np.minimum(lean, ceiling / (trips @ inside))[:, None]
+    trips *= np.minimum(correction, ceiling / (trips @ inside))[:, None]
     seconds = _stretched(mesh, shape, trips, inside, free)
     times = kept_apart(mesh, mesh.rows[:, None] + mesh.from_detector(seconds), diagram)
     return mesh.estimate(times, diagram, _note(weights, count))
@@ -69,13 +72,13 @@ def _mixed(families: Sequence[Family], weights: Floats) -> Singles:
     return sum(tables, start=np.zeros(1, dtype=np.float32))
 
 
-def _lean(errors: Floats) -> Floats:
+def _towards_median(errors: Floats) -> Floats:
     """A factor on each probe's time. With one lane queued and one free, the mean is a time that nobody takes."""
     if errors.size < NEIGHBOURS:
         return np.ones(errors.size)
     sizes = np.pad(np.abs(np.log1p(np.maximum(errors, -0.9))), NEIGHBOURS // 2, mode="reflect")
     scatter = np.minimum(1.3 * np.median(sliding_window_view(sizes, NEIGHBOURS), axis=1), WIDEST_SCATTER)
-    return np.exp(-LEAN * np.maximum(scatter**2 - USUAL_SCATTER**2, 0))
+    return np.exp(-MEDIAN_CORRECTION * np.maximum(scatter**2 - USUAL_SCATTER**2, 0))
 
 
 def _ceiling(mesh: Mesh, exits: Floats, measured: Floats, plain: Floats, free_trip: float) -> Floats:
@@ -94,11 +97,11 @@ def _ceiling(mesh: Mesh, exits: Floats, measured: Floats, plain: Floats, free_tr
 def _stretched(mesh: Mesh, shape: Floats, trips: Floats, inside: Floats, free: float) -> Floats:
     """``shape`` on the section, its delays stretched to take as long as ``trips`` to the detector and from it."""
     seconds = np.where(inside > 0.5, shape, trips).astype(np.float64)
-    give, missing = np.maximum(seconds - 0.9 * free, 0.1 * seconds) * inside, trips - seconds
+    stretchable, missing = np.maximum(seconds - 0.9 * free, 0.1 * seconds) * inside, trips - seconds
     for side in (slice(mesh.detector_cell), slice(mesh.detector_cell, None)):
         if inside[side].any():
-            factor = (missing[:, side] @ inside[side]) / (give[:, side] @ inside[side])
-            seconds[:, side] += give[:, side] * factor[:, None]
+            factor = (missing[:, side] @ inside[side]) / (stretchable[:, side] @ inside[side])
+            seconds[:, side] += stretchable[:, side] * factor[:, None]
     return np.maximum(seconds, mesh.step / FASTEST)
 
 

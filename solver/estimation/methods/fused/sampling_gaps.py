@@ -6,7 +6,8 @@ from ....arrays import Bools, Floats
 from ...mesh import Mesh, between_neighbours
 from .kalman_smoother import Blend, axes
 
-NEIGHBOURS_NOISE, ROUNDS = np.array([0.4]), 2
+NEIGHBOURS_NOISE = np.array([0.4])  # a narrow blend, of about three probes
+ROUNDS = 2  # the neighbours have gaps too, so the second round sees theirs filled
 
 
 def cell_durations(mesh: Mesh) -> Floats:

@@ -4,14 +4,14 @@ import numpy as np
 
 from ....arrays import Floats
 
-# How far each probe's error moves the weights, and the number of probes beyond which they move no further.
-EVIDENCE_PER_PROBE, AMPLE_PROBES = 0.8, 120
-# Where probes overtake or drive as they please, one says little about its neighbours, so wide blends start ahead.
-OVERTAKING_SHARE, UNDELAYED, WIDE_PRIOR = 0.03, 1.4, np.array([0.1, 0.3, 1.0, 2.0, 2.0, 1.0])
-# Elsewhere the first candidate does: plain interpolation by count.
-IN_ORDER_ODDS = 2.5
-SHAPE_SHARPNESS = 40
-TINY = 1e-6
+EVIDENCE_PER_PROBE = 0.8  # step size; how far each probe's error moves the weights
+AMPLE_PROBES = 120  # beyond this many the weights move no further
+OVERTAKING_SHARE = 0.03  # of the probes; if more overtake, one says little about its neighbours
+UNDELAYED = 1.4  # free trips; up to this, drivers go as they please
+WIDE_PRIOR = np.array([0.1, 0.3, 1.0, 2.0, 2.0, 1.0])  # for each width; in both cases wide blends start ahead
+IN_ORDER_ODDS = 2.5  # elsewhere, the odds on plain interpolation by count
+SHAPE_SHARPNESS = 40  # power of the error ratio; 2% more error halves a candidate's weight
+TINY = 1e-6  # keeps exact traffic from dividing by zero
 
 
 def prior_weights(exit_times: Floats, slowness: Floats, families: int) -> Floats:
