@@ -1,34 +1,58 @@
 """Files to a study, a study to a reconstruction, and results back out."""
 
-from .analysis.reconstruction import Reconstruction, reconstruct
+from .analysis.reconstruction import Reconstruction, calibrate, reconstruct
+from .analysis.scores import Errors, Scores
 from .analysis.settings import Settings
-from .analysis.what_if.outcome import what_if
+from .analysis.sweeps import Sweep, SweepCurve, SweepPoint, plan_sweep, run_sweep, sweep_curves
+from .analysis.validation import TruthComparison, compare_methods, compare_with_truth
+from .analysis.what_if.outcome import Outcome, what_if
 from .analysis.what_if.scenario import Scenario
 from .bundled import simulated_hour
+from .data_report import DataReport, Finding, RowAccount
 from .errors import InputError
-from .reading import ReadOptions, Upload, preview, read_study
-from .study import Study
+from .reading import Choice, FilePreview, Preview, ReadOptions, Upload, preview, read_study
+from .study import Frame, Study
 from .writing.study_file import SavedStudy, open_study, save_study
 from .writing.table_files import write_table
 from .writing.tables import field_table, score_table, trajectory_table, travel_time_table
 
 __all__ = [
+    "Choice",
+    "DataReport",
+    "Errors",
+    "FilePreview",
+    "Finding",
+    "Frame",
     "InputError",
+    "Outcome",
+    "Preview",
     "ReadOptions",
     "Reconstruction",
+    "RowAccount",
     "SavedStudy",
     "Scenario",
+    "Scores",
     "Settings",
     "Study",
+    "Sweep",
+    "SweepCurve",
+    "SweepPoint",
+    "TruthComparison",
     "Upload",
+    "calibrate",
+    "compare_methods",
+    "compare_with_truth",
     "field_table",
     "open_study",
+    "plan_sweep",
     "preview",
     "read_study",
     "reconstruct",
+    "run_sweep",
     "save_study",
     "score_table",
     "simulated_hour",
+    "sweep_curves",
     "trajectory_table",
     "travel_time_table",
     "what_if",

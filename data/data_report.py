@@ -30,5 +30,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class DataReport:
+    """What became of the rows of each file, and what was noticed in them."""
+
     accounts: tuple[RowAccount, ...] = ()
     findings: tuple[Finding, ...] = ()

@@ -1,11 +1,15 @@
 """A study: one road's probes, detector and section, ready to reconstruct."""
 
-from collections.abc import Mapping
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from ..solver import Detector, Track
 from .data_report import DataReport
+from .errors import InputError
 
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 
@@ -22,10 +26,24 @@ class Frame:
     direction: int = 1
     timezone: str | None = None
 
+    def __post_init__(self) -> None:
+        if self.position_unit not in METRES_PER_UNIT:
+            raise InputError(f"A frame's position_unit must be m, km, ft or mi, not {self.position_unit!r:.60}.")
+        if self.direction not in (1, -1):
+            raise InputError(f"A frame's direction must be 1 or -1, not {self.direction!r:.60}.")
+        try:
+            if self.timezone:
+                ZoneInfo(self.timezone)
+        except (KeyError, ValueError, OSError, TypeError) as error:
+            message = f"A frame's timezone must be None or a name such as Europe/Paris, not {self.timezone!r:.60}."
+            raise InputError(message) from error
+
     def to_road(self, own_position: float) -> float:
+        """A position of the input, in the study's metres."""
         return own_position * METRES_PER_UNIT[self.position_unit] * self.direction
 
     def to_own(self, road_position: float) -> float:
+        """A position in the study's metres, as the input would give it."""
         return road_position / METRES_PER_UNIT[self.position_unit] * self.direction
 
 
@@ -63,8 +81,21 @@ class Study:
     simulated: bool = False
     credit: str = ""
 
+    def __post_init__(self) -> None:
+        for name, kind in (("name", str), ("detector", Detector), ("frame", Frame), ("report", DataReport)):
+            if not isinstance(value := getattr(self, name), kind):
+                raise InputError(f"A study's {name} must be a {kind.__name__}, not {value!r:.60}.")
+        for name, kind in (("probes", Track), ("truth", Track), ("checks", Detector)):
+            object.__setattr__(self, name, _all_of(kind, getattr(self, name), name))
+        for name in ("probes", "truth"):
+            for repeated, count in Counter(each.id for each in getattr(self, name)).most_common(1):
+                if count > 1:
+                    raise InputError(f"A study's {name} have the id {repeated!r:.60} {count} times. Give each its own.")
+        object.__setattr__(self, "section", _checked_section(self.section))
+
     @property
     def period(self) -> tuple[float, float]:
+        """When the detector starts and stops counting (s)."""
         return float(self.detector.t[0]), float(self.detector.t[-1])
 
     @property
@@ -72,3 +103,23 @@ class Study:
         """The name, which says so where the traffic is simulated."""
         unsaid = self.simulated and "simulated" not in self.name.lower()
         return f"{self.name} (simulated)" if unsaid else self.name
+
+
+def _all_of(kind: type, given: Any, name: str) -> tuple[Any, ...]:
+    members = tuple(given) if isinstance(given, Iterable) else None
+    if members is None or not all(isinstance(member, kind) for member in members):
+        raise InputError(f"A study's {name} must be a list of {kind.__name__} objects, not {given!r:.60}.")
+    return members
+
+
+def _checked_section(section: Any) -> tuple[float, float]:
+    try:
+        entry, exit = map(float, section)
+    except (TypeError, ValueError):
+        entry = exit = math.nan
+    if not -math.inf < entry < exit < math.inf:
+        raise InputError(
+            f"A study's section must be an entry and a greater exit, not {section!r:.60}. "
+            "Positions grow along the direction of travel."
+        )
+    return entry, exit

@@ -2,6 +2,9 @@
 
 from .condition import Condition
 from .diagram import PAPER_DIAGRAM, Diagram, GreenshieldsDiagram, TrapezoidalDiagram, TriangularDiagram
+from .estimation.bands import Band, Interval
+from .estimation.calibration import Calibration
+from .estimation.estimate import Estimate
 from .exact.lax_hopf import solve
 from .exact.solution import Solution
 from .measurements import Detector, Track
@@ -10,11 +13,15 @@ from .surface import RoadState, Surface, VehicleState
 
 __all__ = [
     "PAPER_DIAGRAM",
+    "Band",
+    "Calibration",
     "Condition",
     "Detector",
     "Diagram",
+    "Estimate",
     "GreenshieldsDiagram",
     "Incident",
+    "Interval",
     "RoadState",
     "Signal",
     "SlowVehicle",

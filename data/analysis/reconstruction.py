@@ -8,6 +8,7 @@ import numpy as np
 
 from ...solver import Diagram, Surface
 from ...solver.estimation.bands import Band, cross_validated_band
+from ...solver.estimation.calibration import Calibration
 from ...solver.estimation.methods import METHODS, Estimate
 from ..study import Study
 from .probes import Probes, label_probes
@@ -33,18 +34,22 @@ class Reconstruction:
 
     @property
     def surface(self) -> Surface:
+        """X(t, n), as the method estimates it."""
         return self.estimate.surface
 
     @property
     def probes(self) -> Probes:
+        """The probes that take part, in order of entry."""
         return self.split.probes
 
     @property
     def section(self) -> tuple[float, float]:
+        """The entry and the exit (m)."""
         return self.probes.section
 
     @property
     def period(self) -> tuple[float, float]:
+        """The start and the end (s)."""
         return self.probes.period
 
     @cached_property
@@ -86,6 +91,11 @@ def reconstruct(
     estimate = METHODS[settings.method].run(split.observations, diagram, settings.detector_condition)
     scores = score(split, estimate)
     return Reconstruction(study, settings, split, diagram, estimate, scores, time.perf_counter() - started)
+
+
+def calibrate(study: Study, settings: Settings | None = None) -> Calibration:
+    """Fit a triangular diagram to the training data that ``settings`` choose, as ``reconstruct`` does if given none."""
+    return _split(study, settings or Settings.from_dict(study.preset), None).calibration
 
 
 def _split(study: Study, settings: Settings, earlier: Reconstruction | None) -> Split:

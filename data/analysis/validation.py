@@ -17,6 +17,8 @@ CHECK_SECONDS = 300.0
 
 @dataclass(frozen=True, eq=False)
 class TruthComparison:
+    """The estimate and the ground truth, in the cells between ``t_edges`` (s) and ``x_edges`` (m)."""
+
     t_edges: Floats
     x_edges: Floats
     estimated: Cells

@@ -9,9 +9,9 @@ import os
 import zipfile
 import zlib
 from dataclasses import asdict, dataclass
+from itertools import count
 from pathlib import Path
 from typing import IO, Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -22,12 +22,13 @@ from ..analysis.what_if.scenario import Scenario
 from ..data_report import DataReport, Finding, RowAccount
 from ..errors import InputError
 from ..reading import Upload
-from ..study import METRES_PER_UNIT, Frame, Study
+from ..study import Frame, Study
 from .atomic_write import write_atomically
 
 FORMAT_VERSION = 1
 MAX_UNPACKED_BYTES = 2 * 2**30
-_DESCRIPTION, _NUMBERS = "study.json", "numbers.f64"
+_DESCRIPTION = "study.json"
+_NUMBERS = "numbers.f64"
 
 StudySource = str | os.PathLike[str] | Upload
 
@@ -42,8 +43,21 @@ class SavedStudy:
     pinned: tuple[Scenario, ...] = ()
     units: str = "metric"
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pinned", tuple(self.pinned))
+        for name, holds, wanted in (
+            ("study", isinstance(self.study, Study), "a Study"),
+            ("settings", isinstance(self.settings, Settings), "a Settings object"),
+            ("scenario", isinstance(self.scenario, Scenario | None), "a Scenario or None"),
+            ("pinned", all(isinstance(each, Scenario) for each in self.pinned), "a list of scenarios"),
+            ("units", self.units in ("metric", "us"), '"metric" or "us"'),
+        ):
+            if not holds:
+                raise InputError(f"A saved study's {name} must be {wanted}, not {getattr(self, name)!r:.60}.")
+
 
 def save_study(saved: SavedStudy, path: str | os.PathLike[str]) -> None:
+    """Write a study file, whole or not at all. ``open_study`` reads it back to the same numbers."""
     write_atomically(path, study_bytes(saved))
 
 
@@ -98,6 +112,7 @@ def is_study_file(source: StudySource) -> bool:
 
 
 def open_study(source: StudySource) -> SavedStudy:
+    """Read a study file of this release or of any earlier one, from a path or an ``Upload``."""
     name = _name(source)
     try:
         with zipfile.ZipFile(_file(source)) as archive:
@@ -126,18 +141,14 @@ def _saved_study(description: dict[str, Any], numbers: Floats) -> SavedStudy:
         return Detector(d["position"], get(d["t"]), get(d["counts"]), str(d["name"]), bool(d["assumed"]))
 
     stored = description["study"]
-    frame, (entry, exit) = Frame(**stored["frame"]), map(float, stored["section"])
-    if frame.timezone:
-        ZoneInfo(frame.timezone)
-    sound = frame.position_unit in METRES_PER_UNIT and frame.direction in (1, -1) and -np.inf < entry < exit < np.inf
-    if not sound or description["units"] not in ("metric", "us"):
-        raise ValueError("impossible frame, section or units")
+    for group in ("probes", "truth"):
+        stored["findings"] += _renumber_repeated_ids(stored[group], group)
     study = Study(
         name=str(stored["name"]),
         probes=tracks(stored["probes"]),
         detector=detector(stored["detector"]),
-        section=(entry, exit),
-        frame=frame,
+        section=stored["section"],
+        frame=Frame(**stored["frame"]),
         truth=tracks(stored["truth"]),
         checks=tuple(map(detector, stored["checks"])),
         report=DataReport(
@@ -151,6 +162,19 @@ def _saved_study(description: dict[str, Any], numbers: Floats) -> SavedStudy:
     scenario = description["scenario"] and Scenario.from_dict(description["scenario"])
     pinned = tuple(map(Scenario.from_dict, description["pinned"]))
     return SavedStudy(study, Settings.from_dict(description["settings"]), scenario, pinned, description["units"])
+
+
+def _renumber_repeated_ids(tracks: list[dict[str, Any]], group: str) -> list[dict[str, Any]]:
+    """Version 1 could hold two tracks with one id. The later ones get a number, and a finding says so."""
+    taken, seen, renamed = {str(track["id"]) for track in tracks}, set[str](), 0
+    for track in tracks:
+        if (name := str(track["id"])) in seen:
+            track["id"] = next(new for number in count(2) if (new := f"{name} ({number})") not in taken)
+            taken.add(track["id"])
+            renamed += 1
+        seen.add(name)
+    finding = Finding("ids", f"{renamed:,} of the {group} repeat an id.", "A number was added to each such id.")
+    return [asdict(finding)] if renamed else []
 
 
 def _file(source: StudySource) -> IO[bytes] | Path:

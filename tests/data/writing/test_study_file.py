@@ -72,10 +72,27 @@ def altered(change):
         (lambda: altered(lambda d: d.update(version=2)), "newer Probewave"),
         (lambda: altered(lambda d: d["settings"].update(method="magic")), "method must be one of"),
         (lambda: altered(lambda d: d["study"]["probes"][0].update(t=[10**9, 5])), "damaged"),
-        (lambda: altered(lambda d: d["study"]["frame"].update(timezone="Mars/Olympus")), "damaged"),
+        (lambda: altered(lambda d: d["study"]["frame"].update(timezone="Mars/Olympus")), "timezone must be"),
         (lambda: altered(lambda d: None)[:-40], "damaged"),
     ],
 )
 def test_a_bad_file_names_its_fault(content, message):
     with pytest.raises(InputError, match=message):
         open_study(Upload("kept.probewave", content()))
+
+
+def test_tracks_that_version_1_stored_under_one_id_all_open():
+    def repeat(description):
+        description.update(version=1)
+        for track, name in zip(description["study"]["probes"], ["a", "a", "a (2)", "a"], strict=False):
+            track["id"] = name
+
+    study = open_study(Upload("kept.probewave", altered(repeat))).study
+    assert [track.id for track in study.probes[:5]] == ["a", "a (3)", "a (2)", "a (4)", "p4"]
+    assert "2 of the probes repeat an id" in str(study.report.findings[-1])
+
+
+@pytest.mark.parametrize("wrong", [{"units": "imperial"}, {"settings": {}}, {"study": None}, {"pinned": ["x"]}])
+def test_a_saved_study_refuses_what_could_not_be_opened_again(wrong):
+    with pytest.raises(InputError, match=f"saved study's {next(iter(wrong))} must be"):
+        SavedStudy(**{"study": steady_study(), "settings": Settings(), **wrong})
