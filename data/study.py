@@ -1,4 +1,4 @@
-"""A study: one road's probes, detector and section, ready to reconstruct."""
+"""A study: one road's probes, stations and section, ready to reconstruct."""
 
 import math
 from collections import Counter
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from ..solver import Detector, Track
+from ..solver import Detector, Station, Track
 from .data_report import DataReport
 from .errors import InputError
 
@@ -54,9 +54,9 @@ class Study:
     Attributes
     ----------
     probes
-        The probe vehicles' tracks, with distinct ids.
+        The probe vehicles' tracks, with distinct ids. With stations, there may be none.
     detector
-        Its cumulative count labels the vehicles, and its span is the study's period.
+        The reference station's count, without gaps. It labels the vehicles, and its span is the study's period.
     section
         Entry and exit (m), with entry < exit.
     truth
@@ -67,6 +67,9 @@ class Study:
         Values for fields of ``Settings`` that suit this study, as plain JSON values.
     credit
         Whose data these are, where that is known.
+    stations
+        The stations on the mainline and the ramps, with distinct ids. Unless they are held out, they enter the
+        estimate. The reference station is the mainline one at the detector's position.
     """
 
     name: str
@@ -80,14 +83,15 @@ class Study:
     preset: Mapping[str, Any] = field(default_factory=dict)
     simulated: bool = False
     credit: str = ""
+    stations: tuple[Station, ...] = ()
 
     def __post_init__(self) -> None:
         for name, kind in (("name", str), ("detector", Detector), ("frame", Frame), ("report", DataReport)):
             if not isinstance(value := getattr(self, name), kind):
                 raise InputError(f"A study's {name} must be a {kind.__name__}, not {value!r:.60}.")
-        for name, kind in (("probes", Track), ("truth", Track), ("checks", Detector)):
+        for name, kind in (("probes", Track), ("truth", Track), ("checks", Detector), ("stations", Station)):
             object.__setattr__(self, name, _all_of(kind, getattr(self, name), name))
-        for name in ("probes", "truth"):
+        for name in ("probes", "truth", "stations"):
             for repeated, count in Counter(each.id for each in getattr(self, name)).most_common(1):
                 if count > 1:
                     raise InputError(f"A study's {name} have the id {repeated!r:.60} {count} times. Give each its own.")

@@ -7,7 +7,7 @@ from .estimation.calibration import Calibration
 from .estimation.estimate import Estimate
 from .exact.lax_hopf import solve
 from .exact.solution import Solution
-from .measurements import Detector, Track
+from .measurements import Detector, Station, Track
 from .simulation import Incident, Signal, SlowVehicle, solve_events
 from .surface import RoadState, Surface, VehicleState
 
@@ -26,6 +26,7 @@ __all__ = [
     "Signal",
     "SlowVehicle",
     "Solution",
+    "Station",
     "Surface",
     "Track",
     "TrapezoidalDiagram",

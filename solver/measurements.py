@@ -1,4 +1,4 @@
-"""What is measured on the road: a vehicle's track and a detector's counts."""
+"""What is measured on the road: a vehicle's track, a detector's counts and a station's records."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, floats, frozen
+
+STATION_KINDS = ("mainline", "on-ramp", "off-ramp")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -85,3 +87,84 @@ class Detector:
     def passing_time(self, n: ArrayLike) -> Floats:
         """When labels ``n`` pass; NaN for labels that were not counted."""
         return np.interp(floats(n), self.cumulative, self.t, left=np.nan, right=np.nan)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Station:
+    """A detector station's records, all lanes together. Record ``i`` is for the time from ``t[i]`` to ``t[i + 1]``.
+
+    NaN marks a value that is not known. A ramp's station stands where the ramp meets the road.
+
+    Attributes
+    ----------
+    counts
+        Vehicles in each interval.
+    speeds
+        Their mean speed (m/s).
+    occupancy
+        The share of the time for which a vehicle was over the detector, as a mean over the lanes: 0 to 1.
+    imputed
+        The share of each record that was filled in and not measured: 0 to 1.
+    lanes
+        How many lanes the records are for, if that is known.
+    kind
+        "mainline", "on-ramp" or "off-ramp".
+
+    >>> Station("A", position=500, t=[0, 30, 60], counts=[15, 12], speeds=[25, 20]).flow.tolist()
+    [0.5, 0.4]
+    """
+
+    id: str
+    position: float
+    t: Floats
+    counts: Floats
+    speeds: Floats
+    occupancy: Floats
+    imputed: Floats
+    lanes: int | None
+    kind: str
+
+    def __init__(
+        self,
+        id: str,
+        position: float,
+        t: ArrayLike,
+        counts: ArrayLike,
+        *,
+        speeds: ArrayLike | None = None,
+        occupancy: ArrayLike | None = None,
+        imputed: ArrayLike | None = None,
+        lanes: int | None = None,
+        kind: str = "mainline",
+    ) -> None:
+        t, name = frozen(t), f"Station {id!r:.60}"
+        if t.ndim != 1 or t.size < 2 or not (np.isfinite(t).all() and (t[1:] > t[:-1]).all() and np.isfinite(position)):
+            raise ValueError(f"{name} needs a finite position, and two or more rising times as its intervals' edges.")
+        if kind not in STATION_KINDS:
+            raise ValueError(f"{name} must have the kind {', '.join(STATION_KINDS)}, not {kind!r:.60}.")
+        if lanes is not None and not (lanes >= 1 and lanes == int(lanes)):
+            raise ValueError(f"{name} must have a whole number of lanes from 1, or None, not {lanes!r:.60}.")
+        for field, given, absent, greatest in (
+            ("counts", counts, np.nan, np.finfo(float).max),
+            ("speeds", speeds, np.nan, np.finfo(float).max),
+            ("occupancy", occupancy, np.nan, 1.0),
+            ("imputed", imputed, 0.0, 1.0),
+        ):
+            values = frozen(np.full(t.size - 1, absent) if given is None else given)
+            if values.shape != (t.size - 1,):
+                raise ValueError(f"{name} has {t.size - 1} intervals, so its {field} need that many values.")
+            if (values < 0).any() or (values > greatest).any():
+                wanted = "from 0 to 1" if greatest == 1 else "finite and not negative"
+                raise ValueError(f"{name} must have {field} {wanted}. Use NaN for a value that is not known.")
+            self.__dict__[field] = values
+        self.__dict__.update(id=str(id), position=float(position), t=t, lanes=lanes and int(lanes), kind=kind)
+
+    @property
+    def flow(self) -> Floats:
+        """Vehicles per second in each interval."""
+        return self.counts / np.diff(self.t)
+
+    @property
+    def middles(self) -> Floats:
+        """The middle of each interval (s)."""
+        return (self.t[1:] + self.t[:-1]) / 2

@@ -8,6 +8,7 @@ from typing import Any, Self, cast
 from ...solver import Diagram
 from ...solver.diagram import DIAGRAM_KINDS
 from ...solver.estimation.methods import METHODS
+from ...solver.estimation.stations.health import FAULTS
 from ..errors import InputError
 
 SELECTIONS = ("all", "even", "random", "every", "manual")
@@ -34,6 +35,13 @@ class Settings:
         Whether "lax-hopf" takes the detector as a value condition.
     section, period
         In the study's metres and seconds. None takes the study's own. Probes that enter in the period take part.
+    station_count
+        How many mainline stations are used, evenly spread. The others are held out. None uses all.
+    hold_out_every
+        Of the stations left, each n-th along the road is held out too, to score. 0 holds out none. The reference
+        station is always used.
+    overruled
+        Findings of the stations' health check that are not to be acted on, as pairs of a station's id and a fault.
     """
 
     method: str = "fused"
@@ -50,13 +58,16 @@ class Settings:
     detector_condition: bool = False
     section: tuple[float, float] | None = None
     period: tuple[float, float] | None = None
+    station_count: int | None = None
+    hold_out_every: int = 0
+    overruled: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         self._require("method", isinstance(self.method, str) and self.method in METHODS, f"one of {', '.join(METHODS)}")
         self._require("selection", self.selection in SELECTIONS, f"one of {', '.join(SELECTIONS)}")
         self._require("diagram", isinstance(self.diagram, Diagram | None), "a fundamental diagram or None")
         self._require("detector_condition", isinstance(self.detector_condition, bool), "true or false")
-        for name in ("train_count", "train_every", "train_offset", "seed", "extra_probes"):
+        for name in ("train_count", "train_every", "train_offset", "seed", "extra_probes", "hold_out_every"):
             value, least = getattr(self, name), int(name == "train_every")
             self._require(
                 name, isinstance(value, Integral) and least <= int(value) < 2**31, f"a whole number from {least}"
@@ -66,6 +77,13 @@ class Settings:
         ids = self.training_ids
         self._require("training_ids", isinstance(ids, list | tuple) and all(isinstance(i, str) for i in ids), "texts")
         object.__setattr__(self, "training_ids", tuple(ids))
+        self._require("hold_out_every", self.hold_out_every != 1, "0 for none, or a whole number from 2")
+        count = self.station_count
+        whole = isinstance(count, Integral) and 1 <= int(count) < 2**31
+        self._require("station_count", count is None or whole, "None for all, or a whole number from 1")
+        pairs = isinstance(self.overruled, list | tuple) and all(map(_is_station_and_fault, self.overruled))
+        self._require("overruled", pairs, f"pairs of a station's id and a fault ({', '.join(FAULTS)})")
+        object.__setattr__(self, "overruled", tuple(map(tuple, self.overruled)))
         for name in ("section", "period"):
             if (span := getattr(self, name)) is not None:
                 pair = isinstance(span, list | tuple) and len(span) == 2 and all(map(_is_number, span))
@@ -107,3 +125,7 @@ def diagram_from_dict(values: Mapping[str, Any] | None) -> Diagram | None:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and abs(cast(float, value)) < 1e300
+
+
+def _is_station_and_fault(pair: object) -> bool:
+    return isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str) and pair[1] in FAULTS
