@@ -1,0 +1,1 @@
+"""The manual's figures: a module for each page, and a function for each figure."""
