@@ -1,6 +1,7 @@
 import json
 import re
 import socket
+import tomllib
 
 import numpy as np
 import pandas as pd
@@ -124,3 +125,8 @@ def test_a_port_in_use_is_named(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         code, _, error = run("serve --no-browser --port", taken.getsockname()[1])
     assert code == 2 and "is not free" in error
+
+
+def test_version_is_the_projects(run):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert run("--version") == (0, f"probewave {project['version']}\n", "")
