@@ -12,7 +12,7 @@ from painting import SPEEDS
 
 from probewave.dashboard.app.state import as_first_shown
 from probewave.dashboard.views import label_plane
-from probewave.dashboard.views.focus import worth_a_look
+from probewave.dashboard.views.focus import default_vehicle
 from probewave.dashboard.views.gallery import draw_gallery
 from probewave.dashboard.views.look import Look
 from probewave.dashboard.views.road import TimeSpacePlot
@@ -24,7 +24,7 @@ SIZES = {"road": (738, 330), "trajectory": (365, 315), "flow-density": (144, 122
 def main(port: int, method: str) -> None:
     study = simulated_hour()
     first = reconstruct(study, replace(as_first_shown(study).settings, method=method))
-    look, choice = Look.of(study), worth_a_look(first)
+    look, choice = Look.of(study), default_vehicle(first)
 
     def sources(plots: dict[str, Any]) -> list[Any]:
         return [renderer.data_source for plot in plots.values() for renderer in plot.renderers.values()]

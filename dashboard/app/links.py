@@ -16,23 +16,30 @@ from ..views.diagram import PARAMETERS
 from ..views.look import UNIT_SYSTEMS
 
 _SETTINGS = [field.name for field in fields(Settings)]
-_WORDS = ("method", "selection", "units")
+_PLAIN_TEXT_KEYS = ("method", "selection", "units")
 LINK_KEYS = (*_SETTINGS, "scenario", "units")
-LONGEST_INTERVAL = 3600
+# Seconds. Links open the simulated hour, where a longer interval would change nothing.
+LONGEST_SAMPLE_INTERVAL = 3600
+# A link's diagram may be this factor below a slider's range, for what rounding in other units takes off.
+BELOW_SLIDER_FACTOR = 1.5
+# And this factor above it, for what a change of shape adds.
+ABOVE_SLIDER_FACTOR = 2.5
 
 
 def to_query(saved: SavedStudy, usual: SavedStudy) -> str:
     """Whatever differs from how the data set opens anyway."""
     given, defaults = (_values(each) for each in (saved, usual))
     changed = {name: value for name, value in given.items() if value != defaults[name]}
-    return urlencode({k: v if k in _WORDS else json.dumps(v, separators=(",", ":")) for k, v in changed.items()})
+    return urlencode(
+        {k: v if k in _PLAIN_TEXT_KEYS else json.dumps(v, separators=(",", ":")) for k, v in changed.items()}
+    )
 
 
 def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
     values = _values(usual)
     for name in query.keys() & LINK_KEYS:
         try:
-            values[name] = query[name] if name in _WORDS else json.loads(query[name])
+            values[name] = query[name] if name in _PLAIN_TEXT_KEYS else json.loads(query[name])
         except (ValueError, RecursionError) as error:
             raise InputError(f"Its {name} cannot be read.") from error
     units, scenario = values.pop("units"), values.pop("scenario")
@@ -41,10 +48,10 @@ def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
     study = usual.study
     within = {
         "units": units in UNIT_SYSTEMS.values(),
-        "diagram": _on_the_sliders(settings.diagram) and _on_the_sliders(scenario and scenario.diagram),
+        "diagram": _within_slider_range(settings.diagram) and _within_slider_range(scenario and scenario.diagram),
         "section": _inside(settings.section, study.section),
         "period": _inside(settings.period, study.period),
-        "sample_interval": settings.sample_interval <= LONGEST_INTERVAL,
+        "sample_interval": settings.sample_interval <= LONGEST_SAMPLE_INTERVAL,
         "extra_probes": not settings.extra_probes or settings.extra_probes <= len(spare_vehicles(study)),
     }
     if outside := [name for name, fits in within.items() if not fits]:
@@ -56,10 +63,12 @@ def _values(saved: SavedStudy) -> dict[str, Any]:
     return {**saved.settings.to_dict(), "scenario": saved.scenario and saved.scenario.to_dict(), "units": saved.units}
 
 
-def _on_the_sliders(diagram: Diagram | None) -> bool:
-    """With room for what rounding in other units, or a change of shape, adds to a slider's range."""
+def _within_slider_range(diagram: Diagram | None) -> bool:
     values = asdict(diagram) if diagram else {}
-    return all(PARAMETERS[name][2] / 1.5 <= value <= PARAMETERS[name][3] * 2.5 for name, value in values.items())
+    return all(
+        PARAMETERS[name][2] / BELOW_SLIDER_FACTOR <= value <= PARAMETERS[name][3] * ABOVE_SLIDER_FACTOR
+        for name, value in values.items()
+    )
 
 
 def _inside(span: tuple[float, float] | None, whole: tuple[float, float]) -> bool:

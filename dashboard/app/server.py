@@ -13,6 +13,7 @@ from ...data.writing.study_file import SavedStudy
 from .session import show_page
 
 LOOPBACK = "127.0.0.1"
+# Panel's own default.
 USUAL_PORT = 5006
 
 

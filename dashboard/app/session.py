@@ -13,12 +13,15 @@ from ...data.writing.study_file import SavedStudy, open_study
 from ..lessons import all_lessons
 from ..page.shell import Page
 from ..tabs.catalogue import TABS
-from ..views.figure_cache import make_a_spare
+from ..views.figure_cache import FIGURES_IN_A_PAGE, prebuild_a_figure
 from .links import LINK_KEYS, from_query
 from .server_tuning import tune_process
 from .state import State, as_first_shown
 
-FIGURES_IN_A_PAGE = 7
+# Seconds after which a new page has been painted, so that building figures for the next one delays nobody.
+PREBUILD_AFTER = 2.5
+# Seconds between two such figures, in which the server can answer.
+PREBUILD_EVERY = 0.1
 
 
 @cache
@@ -64,6 +67,5 @@ def show_page(document: Document, offered: SavedStudy | None = None) -> None:
     with document.models.freeze():
         page.template().server_doc(document, title="Probewave")
     if document.session_context:
-        # One at a time, once the page is up, so that nobody waits behind them.
         for turn in range(FIGURES_IN_A_PAGE):
-            IOLoop.current().call_later(2.5 + 0.1 * turn, make_a_spare)
+            IOLoop.current().call_later(PREBUILD_AFTER + PREBUILD_EVERY * turn, prebuild_a_figure)

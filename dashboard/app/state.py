@@ -15,10 +15,12 @@ from ...data.study import Study
 from ...data.writing.study_file import SavedStudy
 from ...solver.estimation.bands import Band
 from ..components.actions import Actions
-from ..views.focus import Vehicle, Window, worth_a_look
+from ..views.focus import Vehicle, Window, default_vehicle
 from ..views.look import Look
 
+# Controls count as at rest after this long: more than the pause between two steps of a drag.
 SETTLE_MILLISECONDS = 250
+# A band takes five solves. With slower ones than this it would hold the page up for over a second.
 SLOW_SOLVE_SECONDS = 0.25
 
 
@@ -29,30 +31,30 @@ def as_first_shown(study: Study) -> SavedStudy:
     return SavedStudy(study, Settings.from_dict({**usual, **study.preset}), units=units)
 
 
-def _holding(default: object = None) -> Any:
+def _parameter(default: object = None) -> Any:
     return param.Parameter(default=default)
 
 
 class State(param.Parameterized):
     """``choice`` is the selected probe's id, or a label. ``settled`` fires when the controls have come to rest."""
 
-    reconstruction: Reconstruction = _holding()
-    look: Look = _holding()
-    window: Window = _holding()
-    choice: str | float = _holding()
-    band: Band | None = _holding()
-    lines: str = _holding("measured")
-    scenario: Scenario | None = _holding()
-    pinned: tuple[Scenario, ...] = _holding(())
-    tab: str = _holding("overview")
-    lesson: str = _holding("")
+    reconstruction: Reconstruction = _parameter()
+    look: Look = _parameter()
+    window: Window = _parameter()
+    choice: str | float = _parameter()
+    band: Band | None = _parameter()
+    lines: str = _parameter("measured")
+    scenario: Scenario | None = _parameter()
+    pinned: tuple[Scenario, ...] = _parameter(())
+    tab: str = _parameter("overview")
+    lesson: str = _parameter("")
     settled = cast(bool, param.Event())
 
     def __init__(self, data_sets: Sequence[SavedStudy], *, dark: bool = False) -> None:
         super().__init__()
         self.actions = Actions()
-        self._banding = False
-        self._banded: Reconstruction | None = None
+        self._finding_band = False
+        self._band_is_for: Reconstruction | None = None
         self.data_sets = list(data_sets)
         self._show(self.data_sets[0], dark)
 
@@ -79,7 +81,7 @@ class State(param.Parameterized):
 
     def _show(self, saved: SavedStudy, dark: bool, data_sets: list[SavedStudy] | None = None) -> None:
         reconstruction = reconstruct(saved.study, saved.settings)
-        choice = worth_a_look(reconstruction)
+        choice = default_vehicle(reconstruction)
         window = Window.around(reconstruction, Vehicle.find(reconstruction, choice).label)
         look = Look.of(saved.study, units=saved.units, dark=dark)
         self.data_sets = data_sets or self.data_sets
@@ -131,16 +133,18 @@ class State(param.Parameterized):
             self.param.update(band=solved.band, settled=True)
             return
         self.settled = True
-        if not self._banding and self._banded is not solved:
-            self._banding = True
-            self.actions.in_background(partial(find_band, solved), partial(self._take_band, solved), self._end_banding)
+        if not self._finding_band and self._band_is_for is not solved:
+            self._finding_band = True
+            self.actions.in_background(
+                partial(find_band, solved), partial(self._show_band, solved), self._band_job_ended
+            )
 
-    def _end_banding(self) -> None:
-        self._banding = False
+    def _band_job_ended(self) -> None:
+        self._finding_band = False
 
-    def _take_band(self, solved: Reconstruction, band: Band | None) -> None:
+    def _show_band(self, solved: Reconstruction, band: Band | None) -> None:
         if solved is self.reconstruction:
-            self._banded, self.band = solved, band
+            self._band_is_for, self.band = solved, band
         self.settle()
 
     def _publish(self, **values: Any) -> None:

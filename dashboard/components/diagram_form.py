@@ -13,8 +13,8 @@ from . import widgets
 from .actions import Actions
 from .slider import Slider
 
-# Nearer to the jam than this share, waves would run absurdly fast.
-FULLEST = 0.9
+# With capacity at a higher share of the jam density than this, waves would run absurdly fast.
+MOST_SHARE_OF_JAM_DENSITY = 0.9
 
 
 def possible_diagram(kind: str, wanted: dict[str, float], moved: str = "") -> Diagram:
@@ -24,9 +24,9 @@ def possible_diagram(kind: str, wanted: dict[str, float], moved: str = "") -> Di
     names = [field.name for field in fields(DIAGRAM_KINDS[kind])]
     inner = [name for name in ("rho_crit", "rho_plateau") if name in names]
     if moved == "rho_max" and inner:
-        values[moved] = max(values[moved], values[inner[-1]] / FULLEST)
+        values[moved] = max(values[moved], values[inner[-1]] / MOST_SHARE_OF_JAM_DENSITY)
     elif moved in inner:
-        values[moved] = min(values[moved], FULLEST * values["rho_max"])
+        values[moved] = min(values[moved], MOST_SHARE_OF_JAM_DENSITY * values["rho_max"])
         if len(inner) == 2:
             low, high = values["rho_crit"], values["rho_plateau"]
             values[moved] = min(low, high * 0.99) if moved == "rho_crit" else max(high, low / 0.99)
@@ -36,7 +36,7 @@ def possible_diagram(kind: str, wanted: dict[str, float], moved: str = "") -> Di
 class DiagramForm:
     def __init__(self, actions: Actions, on_change: Callable[[Diagram], None], *, live: bool = True) -> None:
         self._on_change = on_change
-        self._held = ""
+        self._clamped = ""
         self._sliders = {
             name: Slider(actions.guard(partial(self._move, name)), label=label, live=live)
             for name, (label, *_) in PARAMETERS.items()
@@ -55,13 +55,13 @@ class DiagramForm:
                 unit = look.speed if name == "v_max" else look.density
                 value = values[name] * unit.factor
                 start, end = math.floor(min(low * unit.factor, value)), math.ceil(max(high * unit.factor, value))
-                if name == self._held:
+                if name == self._clamped:
                     help = "Held here: the critical density must stay below the jam density, with any plateau between."
                 slider.param.update(start=start, end=end, value=value, unit=unit.name, help=help)
-        self._held = ""
+        self._clamped = ""
 
     def _move(self, name: str, shown: float) -> None:
         value = shown / (self._look.speed if name == "v_max" else self._look.density).factor
         diagram = possible_diagram(self._diagram.kind, {**asdict(self._diagram), name: value}, name)
-        self._held = name if getattr(diagram, name) != value else ""
+        self._clamped = name if getattr(diagram, name) != value else ""
         self._on_change(diagram)

@@ -1,4 +1,7 @@
-const UNKNOWN = 65535, HEIGHT = 38
+// The code for an unknown position, as in player.py.
+const UNKNOWN = 65535
+// Pixels: room for four rows of vehicles.
+const HEIGHT = 38
 
 export function render({model, view}) {
   const box = document.createElement("div")
@@ -11,34 +14,33 @@ export function render({model, view}) {
     <div class="help" style="display: flex; justify-content: space-between; gap: 8px; white-space: nowrap"><span></span><span></span><span></span></div>`
   const [button, rate, scrub, clock, canvas] = ["button", "select", "input", "output", "canvas"].map((tag) => box.querySelector(tag))
   const [entry, caption, exit] = box.querySelectorAll("span")
-  let about = null, spans = null, codes = null, cursors = [], now = 0, engaged = false, frame = null
+  let playback = null, spans = null, codes = null, cursors = [], now = 0, started = false, frame = null
 
   function load() {
-    const size = model.about.vehicles * (16 + 2 * model.about.samples)
+    const size = model.playback.vehicles * (16 + 2 * model.playback.samples)
     // The two halves of an update arrive one after the other.
-    if (!model.about.samples || model.reel.byteLength !== size) return
-    const duration = model.about.times[1] - model.about.times[0]
-    if (!engaged) {
-      now = model.about.moment
+    if (!model.playback.samples || model.packed_paths.byteLength !== size) return
+    const duration = model.playback.times[1] - model.playback.times[0]
+    if (!started) {
+      now = model.playback.moment
       rate.value = [...rate.options].findLast((option) => option.value <= Math.max(duration / 25, 1)).value
     }
-    about = model.about
-    spans = new Float64Array(model.reel, 0, 2 * about.vehicles)
-    codes = new Uint16Array(model.reel, 16 * about.vehicles)
+    playback = model.playback
+    spans = new Float64Array(model.packed_paths, 0, 2 * playback.vehicles)
+    codes = new Uint16Array(model.packed_paths, 16 * playback.vehicles)
     cursors = [...view.model.document.all_models].filter((each) => each.name === `cursor-${model.channel}`)
-    Object.assign(scrub, {min: about.times[0], max: about.times[1], step: duration / 500})
-    ;[entry.textContent, exit.textContent] = about.ends
-    caption.textContent = "traffic →" + (about.stride > 1 ? ` · 1 in ${about.stride} vehicles` : "") + (about.rings.length ? " · probes ringed" : "")
+    Object.assign(scrub, {min: playback.times[0], max: playback.times[1], step: duration / 500})
+    ;[entry.textContent, exit.textContent] = playback.ends
+    caption.textContent = "traffic →" + (playback.stride > 1 ? ` · 1 in ${playback.stride} vehicles` : "") + (playback.rings.length ? " · probes ringed" : "")
     seek(now)
   }
 
   function seek(time) {
-    now = Math.min(Math.max(time, about.times[0]), about.times[1])
+    now = Math.min(Math.max(time, playback.times[0]), playback.times[1])
     scrub.value = now
-    const whole = Math.round(now), two = (part) => String(Math.floor(part) % 60).padStart(2, "0")
-    clock.value = about.clock ? `${Math.floor(whole / 3600) % 24}:${two(whole / 60)}:${two(whole)}` : `${whole} s`
+    clock.value = playback.clock ? clockText(now) : `${Math.round(now)} s`
     scrub.setAttribute("aria-valuetext", clock.value)
-    if (engaged) for (const cursor of cursors) cursor.location = now
+    if (started) for (const cursor of cursors) cursor.location = now
     draw()
   }
 
@@ -48,19 +50,19 @@ export function render({model, view}) {
     pen.scale(scale, scale)
     pen.fillStyle = getComputedStyle(box).getPropertyValue("--road")
     pen.fillRect(0, 0, width, HEIGHT)
-    const {samples, vehicles, rings, palette} = about, plain = vehicles - rings.length, present = []
+    const {samples, vehicles, rings, palette} = playback, plain = vehicles - rings.length, present = []
     for (let i = 0; i < vehicles; i++) {
       const start = spans[2 * i], end = spans[2 * i + 1]
       if (!(now >= start && now < end)) continue
       const along = (now - start) / (end - start) * (samples - 1), step = Math.floor(along)
       const from = codes[i * samples + step], to = codes[i * samples + step + 1]
       if (from === UNKNOWN || to === UNKNOWN) continue
-      const pace = (to - from) / UNKNOWN * (samples - 1) / (end - start) / about.topPace
+      const pace = (to - from) / UNKNOWN * (samples - 1) / (end - start) / playback.topPace
       const shade = palette[Math.min(Math.floor(pace * palette.length), palette.length - 1)]
       present.push({i, shade, x: (from + (to - from) * (along - step)) / UNKNOWN * width})
     }
     // The model has no lanes: rows only keep the vehicles from hiding each other.
-    const rows = vehicles * about.stride > 400 ? 4 : 1, length = rows > 1 ? 4 : 6
+    const rows = vehicles * playback.stride > 400 ? 4 : 1, length = rows > 1 ? 4 : 6
     for (const {i, shade, x} of present) {
       pen.beginPath()
       pen.fillStyle = shade
@@ -75,7 +77,7 @@ export function render({model, view}) {
       pen.fill()
     }
     pen.fillStyle = getComputedStyle(box).color
-    for (const {t, x} of about.obstacles) {
+    for (const {t, x} of playback.obstacles) {
       const next = t.findIndex((time) => time > now)
       if (next < 1) continue
       const place = x[next - 1] + (x[next] - x[next - 1]) * (now - t[next - 1]) / (t[next] - t[next - 1])
@@ -84,9 +86,9 @@ export function render({model, view}) {
     canvas.dataset.vehicles = present.length
   }
 
-  function engage() {
-    if (!engaged) model.send_msg("engage")
-    engaged = true
+  function markStarted() {
+    if (!started) model.send_msg("started")
+    started = true
   }
 
   function pause() {
@@ -96,22 +98,22 @@ export function render({model, view}) {
   }
 
   function play() {
-    engage()
-    if (now >= about.times[1]) now = about.times[0]
+    markStarted()
+    if (now >= playback.times[1]) now = playback.times[0]
     button.textContent = "❚❚ Pause"
     let last = performance.now()
     frame = requestAnimationFrame(function tick(time) {
-      if (about.samples > 2) seek(now + Math.max(time - last, 0) / 1000 * rate.value)
+      if (playback.samples > 2) seek(now + Math.max(time - last, 0) / 1000 * rate.value)
       last = time
-      if (now >= about.times[1] || !canvas.clientWidth) pause()
+      if (now >= playback.times[1] || !canvas.clientWidth) pause()
       else frame = requestAnimationFrame(tick)
     })
   }
 
-  button.addEventListener("click", () => about && (frame === null ? play() : pause()))
-  scrub.addEventListener("input", () => { if (about) { engage(); seek(scrub.valueAsNumber) } })
-  new ResizeObserver(() => about && draw()).observe(canvas)
-  model.on(["reel", "about"], load)
+  button.addEventListener("click", () => playback && (frame === null ? play() : pause()))
+  scrub.addEventListener("input", () => { if (playback) { markStarted(); seek(scrub.valueAsNumber) } })
+  new ResizeObserver(() => playback && draw()).observe(canvas)
+  model.on(["packed_paths", "playback"], load)
   load()
   return box
 }

@@ -10,11 +10,16 @@ import param
 from panel.custom import JSComponent
 
 from ..views.colours import PALETTES, colour
-from ..views.look import Look
+from ..views.look import CLOCK_JS, Look
 from ..views.sampling import Span, Traffic, labels_in_view, paths
 from .assets import CONTROL_CSS, source
 
-MOST_VEHICLES, SAMPLES, UNKNOWN = 2500, 96, 65535
+# Vehicles sent to the browser. With more, every n-th is played, to keep the message near half a megabyte.
+MOST_VEHICLES = 2500
+# Points on each vehicle's path: enough to show it stop and go.
+SAMPLES = 96
+# Positions travel as 16-bit shares of the road. The highest code means that a position is unknown.
+UNKNOWN = 65535
 
 
 @dataclass(frozen=True)
@@ -33,10 +38,10 @@ class Player(JSComponent):
 
     channel: Any = param.String()
     cursor: Any = param.String(default=colour("cursor", False))
-    reel: Any = param.Bytes(default=b"")
-    about: Any = param.Dict(default={})
+    packed_paths: Any = param.Bytes(default=b"")
+    playback: Any = param.Dict(default={})
 
-    _esm = source("player.js")
+    _esm = CLOCK_JS + source("player.js")
     _stylesheets: ClassVar[list[Any]] = [CONTROL_CSS]
 
     def __init__(self, channel: str, look: Look) -> None:
@@ -44,7 +49,7 @@ class Player(JSComponent):
         self._look = look
         self._scene: Scene | None = None
         self._moment = math.nan
-        self._engaged = False
+        self._started = False
 
     def load(self, scene: Scene, moment: float) -> None:
         """Until someone plays or scrubs, only the vehicles at ``moment`` are worked out."""
@@ -54,11 +59,11 @@ class Player(JSComponent):
         stride = max(math.ceil((last - first) / MOST_VEHICLES), 1)
         marked = [(label, role) for label, role in scene.marked if traffic.labels[0] <= label <= traffic.labels[1]]
         labels = np.append(np.arange(math.ceil(first), last + 1e-9, stride), [label for label, _ in marked])
-        span, samples = (scene.times, SAMPLES) if self._engaged else ((self._moment - 0.5, self._moment + 0.5), 2)
+        span, samples = (scene.times, SAMPLES) if self._started else ((self._moment - 0.5, self._moment + 0.5), 2)
         t, x = paths(traffic.surface, labels, span, scene.places, samples)
         share = np.clip((x - scene.places[0]) / (scene.places[1] - scene.places[0]), 0, 1)
         codes = np.where(np.isnan(share), UNKNOWN, share * (UNKNOWN - 1)).astype("<u2")
-        about = {
+        playback = {
             "samples": samples,
             "vehicles": labels.size,
             "rings": [colour(role, look.dark) for _, role in marked],
@@ -72,13 +77,13 @@ class Player(JSComponent):
             "obstacles": [self._obstacle(scene, *path) for path in scene.obstacles],
         }
         ends = (t[:, [0, -1]] - look.midnight).astype("<f8")
-        self.param.update(about=about, reel=ends.tobytes() + codes.tobytes())
+        self.param.update(playback=playback, packed_paths=ends.tobytes() + codes.tobytes())
 
     def _obstacle(self, scene: Scene, t: Sequence[float], x: Sequence[float]) -> dict[str, list[float]]:
         share = (np.asarray(x) - scene.places[0]) / (scene.places[1] - scene.places[0])
         return {"t": (np.asarray(t) - self._look.midnight).tolist(), "x": share.tolist()}
 
     def _handle_msg(self, data: Any) -> None:
-        self._engaged = True
+        self._started = True
         if self._scene:
             self.load(self._scene, self._moment)

@@ -1,5 +1,5 @@
 // An answer that never comes must not lock the slider for good.
-const PATIENCE_MS = 10000
+const ANSWER_TIMEOUT_MS = 10000
 
 export function render({model}) {
   const box = document.createElement("div")
@@ -10,9 +10,8 @@ export function render({model}) {
   let waiting = null, inFlight = null, dragging = false
 
   function show(value) {
-    const whole = Math.round(value), two = (part) => String(Math.floor(part) % 60).padStart(2, "0")
     const digits = Math.max(0, -Math.floor(Math.log10(model.step) + 1e-9))
-    if (model.clock) output.value = `${Math.floor(whole / 3600) % 24}:${two(whole / 60)}:${two(whole)}`
+    if (model.clock) output.value = clockText(value)
     else if (value === 0 && model.zero) output.value = model.zero
     else output.value = `${(value * model.sign).toFixed(digits)} ${model.unit}`
     input.setAttribute("aria-valuetext", output.value)
@@ -31,7 +30,7 @@ export function render({model}) {
     if (inFlight !== null || waiting === null) return
     model.send_msg(waiting)
     waiting = null
-    inFlight = setTimeout(release, PATIENCE_MS)
+    inFlight = setTimeout(release, ANSWER_TIMEOUT_MS)
     input.setAttribute("aria-busy", "true")
   }
 

@@ -7,6 +7,7 @@ import param
 from panel.custom import JSComponent
 from panel.io import hold
 
+from ..views.look import CLOCK_JS
 from .assets import CONTROL_CSS, source
 
 
@@ -30,7 +31,7 @@ class Slider(JSComponent):
     live: Any = param.Boolean(default=True)
     answered: Any = param.Integer(default=0)
 
-    _esm = source("slider.js")
+    _esm = CLOCK_JS + source("slider.js")
     _stylesheets: ClassVar[list[Any]] = [CONTROL_CSS]
 
     def __init__(self, on_move: Callable[[float], None], **params: Any) -> None:

@@ -13,6 +13,7 @@ from ..views.sampling import Traffic
 
 # 54 km/h, 1,800 veh/h at most, and 7 m for each standing car.
 STREET = TriangularDiagram(v_max=15.0, rho_max=1 / 7, rho_crit=1 / 30)
+# Metres: the street's entry and exit.
 PLACES = 0.0, 600.0
 
 

@@ -9,6 +9,7 @@ from ..components.readout import Readout, heading, paragraph
 from ..views.diagram import DiagramViews
 from ..views.look import FLOW, amount
 
+# Pixels: low enough to leave the sidebar room for its controls.
 PLOT_HEIGHT = 122
 
 

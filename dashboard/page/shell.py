@@ -25,14 +25,14 @@ class Page:
         self.state = state
         self._study = state.study
         self._tabs: dict[str, Tab] = {}
-        self._missed: dict[str, set[str]] = {}
-        self._slots = {name: widgets.stack(grow=True) for name in TABS}
+        self._pending_changes: dict[str, set[str]] = {}
+        self._tab_containers = {name: widgets.stack(grow=True) for name in TABS}
         self._headline, self._message = Readout(height=44), Readout()
         self._sidebar = Sidebar(state)
-        self._chooser = widgets.choices({tab.title: name for name, tab in TABS.items()}, "tabs", width=780)
+        self._tab_bar = widgets.choices({tab.title: name for name, tab in TABS.items()}, "tabs", width=780)
         with_sidebar = [int(tab.has_sidebar) for tab in TABS.values()]
-        self._chooser.jscallback(value=f"document.documentElement.dataset.sidebar = {with_sidebar}[cb_obj.active]")
-        state.actions.on_change(self._chooser, lambda name: state.param.update(tab=name))
+        self._tab_bar.jscallback(value=f"document.documentElement.dataset.sidebar = {with_sidebar}[cb_obj.active]")
+        state.actions.on_change(self._tab_bar, lambda name: state.param.update(tab=name))
         self._theme = widgets.styled(pn.widgets.Button(), "on-bar", width=64)
         self._theme.js_on_click(
             code="const root = document.documentElement.dataset; root.theme = cb_obj.origin.label.toLowerCase()"
@@ -48,10 +48,10 @@ class Page:
         """Each part is a root of its own, so that a change in one does not lay out the others again."""
         self._theme.align = "center"
         roots = {
-            "header": widgets.row(self._chooser, pn.Spacer(sizing_mode="stretch_width"), self._theme),
+            "header": widgets.row(self._tab_bar, pn.Spacer(sizing_mode="stretch_width"), self._theme),
             "sidebar": self._sidebar.layout,
             "headline": self._headline,
-            "main": widgets.stack(*self._slots.values(), grow=True),
+            "main": widgets.stack(*self._tab_containers.values(), grow=True),
             "message": self._message,
         }
         template = pn.Template(_text("page.html"), items=roots)
@@ -69,34 +69,34 @@ class Page:
         if "look" in changed or state.study is not self._study:
             self._discard_tabs()
             changed = {*changed, "look", "reconstruction"}
-        for missed in self._missed.values():
-            missed.update(changed)
+        for pending in self._pending_changes.values():
+            pending.update(changed)
         self._sidebar.refresh(changed)
         if "reconstruction" in changed:
             self._headline.html = number_strip(headline_numbers(state.reconstruction), state.reconstruction)
         self._theme.label = "Light" if state.look.dark else "Dark"
         if state.tab not in self._tabs:
             self._tabs[state.tab] = TABS[state.tab](state)
-            self._missed[state.tab] = set(_WATCHED)
+            self._pending_changes[state.tab] = set(_WATCHED)
         if "tab" in changed:
-            self._missed[state.tab].add("settled")
-            self._chooser.value = state.tab
-            for name, slot in self._slots.items():
-                slot.visible = name == state.tab
-        tab, missed = self._tabs[state.tab], self._missed[state.tab]
-        if tab.live or "settled" in missed:
-            self._missed[state.tab] = set()
-            tab.refresh(missed)
-        if not self._slots[state.tab].objects:
-            self._slots[state.tab].objects = [tab.layout]
+            self._pending_changes[state.tab].add("settled")
+            self._tab_bar.value = state.tab
+            for name, container in self._tab_containers.items():
+                container.visible = name == state.tab
+        tab, pending = self._tabs[state.tab], self._pending_changes[state.tab]
+        if tab.live or "settled" in pending:
+            self._pending_changes[state.tab] = set()
+            tab.refresh(pending)
+        if not self._tab_containers[state.tab].objects:
+            self._tab_containers[state.tab].objects = [tab.layout]
 
     def _discard_tabs(self) -> None:
         """Plots are built for one study, unit system and theme."""
         self._study = self.state.study
         for name in [name for name, tab in self._tabs.items() if not tab.survives_restyling]:
             self._tabs.pop(name).close()
-            self._slots[name].objects = []
-            del self._missed[name]
+            self._tab_containers[name].objects = []
+            del self._pending_changes[name]
 
     def _show_message(self, *_: object) -> None:
         self._message.html = paragraph(self.state.actions.message, "error")

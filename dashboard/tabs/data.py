@@ -18,6 +18,7 @@ from .reading_form import ReadingForm
 from .tab import Tab
 
 T = TypeVar("T")
+# Files previewed. A folder can hold thousands, which mostly look alike.
 MOST_FILES_SHOWN = 6
 FORMATS = (
     "Probes and counts as CSV, Excel or Parquet; NGSIM, PeMS, SUMO, GPX with a GeoJSON route, Mobile Century; "

@@ -14,6 +14,7 @@ from ..views.diagnosis import ErrorView, GovernorView
 from ..views.look import amount
 from .tab import Tab
 
+# Conflicts in the table. The worst come first, and the Probes tab lists them all.
 MOST_ROWS = 40
 
 
@@ -25,7 +26,7 @@ class Diagnosis(Tab):
         self._governors, self._errors = GovernorView(state.look), ErrorView(state.look, "speed")
         self._found: list[Conflict] = []
         self._conflicts, self._checks = Readout(), Readout()
-        self._error_slot = widgets.stack(widgets.pane(self._errors), grow=True)
+        self._error_container = widgets.stack(widgets.pane(self._errors), grow=True)
         quantities = widgets.choices({name.capitalize(): name for name in ("speed", "density", "flow")})
         state.actions.on_change(quantities, self._show_quantity)
         quantities.disabled = not state.study.truth
@@ -34,7 +35,7 @@ class Diagnosis(Tab):
         parts = {
             "governors": widgets.pane(self._governors),
             "conflicts": widgets.card(self._conflicts, grow=True),
-            "errors": self._error_slot,
+            "errors": self._error_container,
             "checks": widgets.card(Readout(heading("Error field")), quantities, self._checks, grow=True),
         }
         self.layout = widgets.grid("governors conflicts / errors checks", "3fr 2fr", "repeat(2, minmax(0, 1fr))", parts)
@@ -61,7 +62,7 @@ class Diagnosis(Tab):
     def _show_quantity(self, quantity: str) -> None:
         self._errors = ErrorView(self.state.look, quantity)
         self._draw_errors()
-        self._error_slot.objects = [widgets.pane(self._errors)]
+        self._error_container.objects = [widgets.pane(self._errors)]
 
     def _select_governor(self, x: float, y: float) -> None:
         reconstruction, (t, place) = self.state.reconstruction, self._governors.to_road(x, y)

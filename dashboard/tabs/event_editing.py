@@ -14,12 +14,14 @@ from ..views.sampling import Span
 
 Point = tuple[float, float]
 KINDS = {"Incident": "incident", "Signal": "signal", "Slow vehicle": "slow_vehicle"}
-# How near a drag must start to an event to take hold of it, as shares of the view's width and height.
-REACH = 0.015, 0.04
+# A drag takes hold of an event if it starts within this share of the view's width: about a pointer's size.
+GRAB_WIDTH_SHARE = 0.015
+# The same distance as a share of the view's height, which is the shorter side.
+GRAB_HEIGHT_SHARE = 0.04
 
 
 def new_event(kind: str, start: Point, end: Point, diagram: Diagram) -> Event:
-    """From the two ends of a stroke, with usual values for the rest."""
+    """From the two ends of a drag, with usual values for the rest."""
     place = start[1]
     start, end = sorted((start, end))
     duration = max(end[0] - start[0], 1.0)
@@ -43,20 +45,20 @@ def ends_of(event: Event, section: Span) -> tuple[Point, Point]:
     return (event.start, event.position), (event.start + duration, event.position + event.speed * duration)
 
 
-def after_stroke(
+def events_after_drag(
     events: Sequence[Event],
-    stroke: tuple[Point, Point],
+    drag: tuple[Point, Point],
     kind: str,
     view: tuple[Span, Span],
     section: Span,
     diagram: Diagram,
 ) -> tuple[Event, ...]:
-    """A stroke from a handle stretches its event, one from its line moves it, and any other makes a new one."""
-    scale = np.array([(view[0][1] - view[0][0]) * REACH[0], (view[1][1] - view[1][0]) * REACH[1]])
-    start, end = ((float(round(t)), min(max(float(round(x)), section[0]), section[1])) for t, x in stroke)
+    """A drag from a handle stretches its event, one from its line moves it, and any other makes a new one."""
+    scale = np.array([(view[0][1] - view[0][0]) * GRAB_WIDTH_SHARE, (view[1][1] - view[1][0]) * GRAB_HEIGHT_SHARE])
+    start, end = ((float(round(t)), min(max(float(round(x)), section[0]), section[1])) for t, x in drag)
     for index, event in reversed(list(enumerate(events))):
         ends = list(ends_of(event, section))
-        distance = np.hypot(*((np.linspace(ends[0], ends[1], 400) - stroke[0]) / scale).T)
+        distance = np.hypot(*((np.linspace(ends[0], ends[1], 400) - drag[0]) / scale).T)
         if distance.min() > 1:
             continue
         if min(distance[0], distance[-1]) <= 1:

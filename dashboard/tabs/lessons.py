@@ -23,18 +23,18 @@ class Lessons(Tab):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         titles = {f"{lesson.number:g}. {lesson.title}": name for name, lesson in all_lessons().items()}
-        self._chooser = state.actions.on_change(
+        self._lesson_menu = state.actions.on_change(
             widgets.select("Lesson", titles), lambda name: state.param.update(lesson=name)
         )
-        self._words, self._stage = widgets.stack(), widgets.stack(grow=True)
-        parts = {"words": widgets.card(self._chooser, self._words, grow=True), "stage": self._stage}
+        self._text_column, self._plot_area = widgets.stack(), widgets.stack(grow=True)
+        parts = {"words": widgets.card(self._lesson_menu, self._text_column, grow=True), "stage": self._plot_area}
         self.layout = widgets.grid("words stage", "minmax(380px, 1fr) 3fr", "minmax(0, 1fr)", parts)
 
     def refresh(self, changed: set[str]) -> None:
         if not changed & {"lesson", "reconstruction"}:
             return
         name = self.state.lesson or next(iter(all_lessons()))
-        self._chooser.value = name
+        self._lesson_menu.value = name
         self._lesson = lesson = all_lessons()[name](self.state.reconstruction, self.state.look)
         actions = self.state.actions
         self._values = {control.name: control.value for control in lesson.controls}
@@ -44,21 +44,21 @@ class Lessons(Tab):
             actions.on_click(widgets.button(text), partial(self._reveal, i)) for i, text in enumerate(lesson.choices)
         ]
         skip = actions.on_click(widgets.styled(widgets.button("Just show me"), "fold"), partial(self._reveal, None))
-        self._asking, self._playing = (
+        self._guess_buttons, self._answer_and_sliders = (
             widgets.stack(*guesses, skip, gap=4),
             widgets.stack(self._verdict, self._answer, *self._sliders.values()),
         )
-        self._playing.visible = False
+        self._answer_and_sliders.visible = False
         story = (
             f'{paragraph(lesson.text, "prose")}<div class="tex">{escape(lesson.equation)}</div>'
             f'<p class="prose"><b>Predict:</b> {escape(lesson.question)}</p>'
         )
         link = Readout(f'<p class="help"><a href="?lesson={escape(name)}">Link to this lesson</a></p>')
-        self._words.objects = [Readout(story), self._asking, self._playing, link]
-        self._build_stage()
+        self._text_column.objects = [Readout(story), self._guess_buttons, self._answer_and_sliders, link]
+        self._build_plot_area()
         self._solve()
 
-    def _build_stage(self) -> None:
+    def _build_plot_area(self) -> None:
         plots = self._lesson.plots
         columns = 3 if len(plots) > 4 else min(len(plots), 2)
         names = [f"p{i}" for i in range(len(plots))]
@@ -69,9 +69,9 @@ class Lessons(Tab):
         areas = " / ".join([*rows, "play " * columns])
         self._plots = widgets.grid(areas, "1fr " * columns, f"repeat({len(rows)}, minmax(0, 1fr)) auto", parts)
         self._plots.styles = {**self._plots.styles, "filter": "blur(40px) opacity(0.25)", "pointer-events": "none"}
-        self._veil = Readout('<h3 style="text-align: center">Predict first, and then look</h3>')
-        self._veil.styles = {"position": "absolute", "top": "42%", "z-index": "1"}
-        self._stage.objects = [self._plots, self._veil]
+        self._predict_first_notice = Readout('<h3 style="text-align: center">Predict first, and then look</h3>')
+        self._predict_first_notice.styles = {"position": "absolute", "top": "42%", "z-index": "1"}
+        self._plot_area.objects = [self._plots, self._predict_first_notice]
         plots[0].on_click(self.state.actions.guard(self._click))
         for plot in plots:
             self.on_zoom(plot, self._solve)
@@ -103,7 +103,7 @@ class Lessons(Tab):
 
     def _solve(self) -> None:
         answer = self._lesson.solve(self._values)
-        self._right = answer.choice
+        self._right_choice = answer.choice
         self._answer.html = paragraph(answer.text, "prose")
         for control, slider in self._sliders.items():
             slider.value = self._values[control.name] * self._unit(control).factor
@@ -111,9 +111,11 @@ class Lessons(Tab):
         self._player.load(answer.scene, times[0] + 0.3 * (times[1] - times[0]))
 
     def _reveal(self, guess: int | None) -> None:
-        right = self._lesson.choices[self._right]
-        opening = "The answer" if guess is None else "Right" if guess == self._right else "Not so. The answer"
-        self._verdict.html = paragraph(f"{opening}: “{right}”.", "good" if guess in (None, self._right) else "warning")
-        self._asking.visible = self._veil.visible = False
-        self._playing.visible = True
+        right = self._lesson.choices[self._right_choice]
+        opening = "The answer" if guess is None else "Right" if guess == self._right_choice else "Not so. The answer"
+        self._verdict.html = paragraph(
+            f"{opening}: “{right}”.", "good" if guess in (None, self._right_choice) else "warning"
+        )
+        self._guess_buttons.visible = self._predict_first_notice.visible = False
+        self._answer_and_sliders.visible = True
         self._plots.styles = {**self._plots.styles, "filter": "none", "pointer-events": "auto"}

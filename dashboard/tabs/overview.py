@@ -14,8 +14,10 @@ from ..views.road import RoadView
 from ..views.trajectory import TrajectoryView
 from .tab import Tab
 
-# How near a click must come to a probe's line, as a share of the view.
-ROAD_REACH, WINDOW_REACH = 0.006, 0.025
+# A click picks a probe within this share of the road view. Its lines are dense, and a click between them is meant too.
+ROAD_CLICK_TOLERANCE = 0.006
+# The same share for the window's plots, which are smaller and have few lines.
+WINDOW_CLICK_TOLERANCE = 0.025
 
 
 class Overview(Tab):
@@ -136,16 +138,16 @@ class Overview(Tab):
         self._pick(probe, float(reconstruction.surface.label(*point)))
 
     def _click_road(self, x: float, y: float) -> None:
-        self._click_time_space(self._road, x, y, ROAD_REACH)
+        self._click_time_space(self._road, x, y, ROAD_CLICK_TOLERANCE)
 
     def _click_trajectory(self, x: float, y: float) -> None:
-        self._click_time_space(self._trajectory, x, y, WINDOW_REACH)
+        self._click_time_space(self._trajectory, x, y, WINDOW_CLICK_TOLERANCE)
 
     def _click_map(self, _: float, label: float) -> None:
         reconstruction, window = self.state.reconstruction, self.state.window
         shown = probes_among(reconstruction, window.labels, MOST_PROBES)
         distance = np.abs(reconstruction.scores.labels[shown] - label) / window.size
-        self._pick(int(shown[distance.argmin()]) if distance.min(initial=1) <= WINDOW_REACH else None, label)
+        self._pick(int(shown[distance.argmin()]) if distance.min(initial=1) <= WINDOW_CLICK_TOLERANCE else None, label)
 
     def _click_histogram(self, error: float, _: float) -> None:
         """Each click takes the bar's next probe."""

@@ -15,6 +15,7 @@ from ..report.descriptions import conflict_reason
 from ..views.trajectory import TrajectoryView
 from .tab import Tab
 
+# Rows: the browser draws a whole page of the table at each change, so a page is kept short.
 ROWS_PER_PAGE = 200
 
 
@@ -41,7 +42,7 @@ class ProbeTable(Tab):
             )
         )
         self._table.param.watch(actions.guard(self._tick), "selection")
-        self._table.on_click(actions.guard(self._look_at))
+        self._table.on_click(actions.guard(self._select_row))
         self._trajectory = TrajectoryView(state.look, "probe")
         self.on_zoom(self._trajectory, self._draw_trajectory)
         about = Readout(heading("Probes", "A ticked probe trains. Click a row to see its path. A heading sorts."))
@@ -93,5 +94,5 @@ class ProbeTable(Tab):
         if set(event.new) != set(np.flatnonzero(self.state.reconstruction.split.trains)):
             self.state.change(selection="manual", training_ids=tuple(tracks[i].id for i in sorted(event.new)))
 
-    def _look_at(self, event: Any) -> None:
+    def _select_row(self, event: Any) -> None:
         self.state.select(self.state.reconstruction.probes.tracks[event.row].id)

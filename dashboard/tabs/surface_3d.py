@@ -16,7 +16,10 @@ from ..views.label_plane import MOST_PROBES
 from ..views.sampling import paths
 from .tab import Tab
 
-MESH = 90, 110
+# Vehicles in the mesh: enough to show a wave, and few enough to turn smoothly.
+MESH_LABELS = 90
+# Points along each of their paths, for cells that are about square.
+MESH_TIMES = 110
 
 
 class Surface3d(Tab):
@@ -32,8 +35,8 @@ class Surface3d(Tab):
         reconstruction, look, window = self.state.reconstruction, self.state.look, self.state.window
         # The mesh follows each vehicle from entry to exit, which leaves no ragged edge.
         first, last = np.clip(window.labels, *reconstruction.estimate.label_range)
-        n = np.linspace(first, last, MESH[0])
-        t, x = paths(reconstruction.surface, n, window.times, reconstruction.section, MESH[1])
+        n = np.linspace(first, last, MESH_LABELS)
+        t, x = paths(reconstruction.surface, n, window.times, reconstruction.section, MESH_TIMES)
         speed = reconstruction.surface.speed(t, n[:, None])
         shades = PALETTES["speed"][::8]
         surface = {

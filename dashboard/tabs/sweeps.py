@@ -26,19 +26,19 @@ class _Runner:
         self._values = SHARES if axis == "probe_share" else INTERVALS
         self._points: list[SweepPoint] = []
         self._stop = Event()
-        self._status, self._slot = Readout(), widgets.stack(grow=True)
+        self._status, self._plot_container = Readout(), widgets.stack(grow=True)
         self._run = state.actions.on_click(widgets.button(label, primary=True, width=210), self._start)
         self._cancel = state.actions.on_click(widgets.button("Cancel", width=70), self.stop)
         self._cancel.visible = False
         self._status.height = 50
         self.layout = widgets.stack(
-            widgets.card(widgets.row(self._run, self._cancel), self._status), self._slot, grow=True
+            widgets.card(widgets.row(self._run, self._cancel), self._status), self._plot_container, grow=True
         )
 
     def restyle(self) -> None:
         self._view = SweepView(self.state.look, self._axis)
         self._view.draw(self._values, self._points)
-        self._slot.objects = [widgets.pane(self._view)]
+        self._plot_container.objects = [widgets.pane(self._view)]
 
     def stop(self) -> None:
         self._stop.set()

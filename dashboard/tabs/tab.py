@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from ..app.state import State
 from ..views.plot import Plot
 
+# A zoom counts as finished after this long: more than the pause between two notches of a wheel.
 ZOOM_MILLISECONDS = 60
 
 

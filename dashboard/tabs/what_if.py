@@ -18,12 +18,12 @@ from ..components.player import Player, Scene
 from ..components.readout import Readout, paragraph
 from ..report.descriptions import number_strip
 from ..views.what_if import OutcomeViews, outcome_numbers, traffic_in
-from .event_editing import after_stroke, ends_of, new_event
+from .event_editing import ends_of, events_after_drag, new_event
 from .scenario_controls import ScenarioControls
 from .tab import Tab
 
 # The stroke follows the pointer without the server's help.
-_SKETCH = """
+_DRAG_PREVIEW_JS = """
 const {event_name, x, y} = cb_obj, [t0, x0] = event_name == "panstart" ? [x, y] : [sketch.data.x[0], sketch.data.y[0]]
 sketch.data = event_name == "panend" ? {x: [], y: []} : {x: [t0, x], y: [x0, y]}
 """
@@ -38,10 +38,10 @@ class WhatIf(Tab):
         super().__init__(state)
         guard = state.actions.guard
         self._views, self._cells = OutcomeViews(state.look), EventCells(state.look)
-        self._controls = ScenarioControls(state, self._propose, self._add_event)
+        self._controls = ScenarioControls(state, self._set_scenario, self._add_event)
         self._player, self._numbers = Player("what-if", state.look), Readout()
         self._outcomes: dict[Scenario, Outcome] = {}
-        self._stroke_start = 0.0, 0.0
+        self._drag_start = 0.0, 0.0
         frame = self._cells.frame(())
         editors = {column: {"type": "input", "selectContents": True} for column in frame.columns[1:]}
         table = pn.widgets.Tabulator(
@@ -80,9 +80,9 @@ class WhatIf(Tab):
         sketch = scenario.renderers["sketch"].data_source
         sketch.syncable = False
         for event in (events.PanStart, events.Pan, events.PanEnd):
-            scenario.figure.js_on_event(event, models.CustomJS(args={"sketch": sketch}, code=_SKETCH))
-        scenario.figure.on_event(events.PanStart, self._begin_stroke)
-        scenario.figure.on_event(events.PanEnd, guard(self._end_stroke))
+            scenario.figure.js_on_event(event, models.CustomJS(args={"sketch": sketch}, code=_DRAG_PREVIEW_JS))
+        scenario.figure.on_event(events.PanStart, self._begin_drag)
+        scenario.figure.on_event(events.PanEnd, guard(self._end_drag))
         for plot in (scenario, self._views.baseline, self._views.difference):
             self.on_zoom(plot, self._draw_maps)
         for plot in self._views.all:
@@ -98,13 +98,13 @@ class WhatIf(Tab):
             self._views.scenario.show(reconstruction.period, reconstruction.section)
         if not changed & {"reconstruction", "scenario", "pinned"}:
             return
-        pinned = [self._attempt(scenario) for scenario in state.pinned]
+        pinned = [self._solve_if_possible(scenario) for scenario in state.pinned]
         kept = (self._controls.scenario, *state.pinned)
         self._outcomes = {scenario: outcome for scenario, outcome in self._outcomes.items() if scenario in kept}
         self._show_inputs()
         if changed & {"reconstruction", "pinned"}:
             self._controls.show_pinned(pinned)
-        outcome = self._attempt(self._controls.scenario)
+        outcome = self._solve_if_possible(self._controls.scenario)
         numbers = outcome_numbers(outcome, state.look) if outcome else []
         self._numbers.html = number_strip(numbers, reconstruction)
         self._player.visible = outcome is not None
@@ -121,15 +121,15 @@ class WhatIf(Tab):
             self._outcomes[scenario] = what_if(self.state.reconstruction, scenario)
         return self._outcomes[scenario]
 
-    def _attempt(self, scenario: Scenario) -> Outcome | None:
+    def _solve_if_possible(self, scenario: Scenario) -> Outcome | None:
         """A scenario can stop being answerable, as when the section no longer holds its events. It is still kept."""
         try:
             return self._solve(scenario)
         except InputError:
             return None
 
-    def _propose(self, scenario: Scenario) -> None:
-        if self._attempt(self._controls.scenario):
+    def _set_scenario(self, scenario: Scenario) -> None:
+        if self._solve_if_possible(self._controls.scenario):
             self._solve(scenario)
         self.state.scenario = scenario
 
@@ -144,7 +144,7 @@ class WhatIf(Tab):
 
     def _draw_maps(self) -> None:
         reconstruction, scenario, plot = self.state.reconstruction, self._controls.scenario, self._views.scenario
-        if not (outcome := self._attempt(scenario)):
+        if not (outcome := self._solve_if_possible(scenario)):
             return
         self._views.draw_maps(reconstruction, scenario, outcome)
         ends = [ends_of(event, reconstruction.section) for event in scenario.events]
@@ -157,18 +157,18 @@ class WhatIf(Tab):
         )
 
     def _set_events(self, changed: list[Event] | tuple[Event, ...]) -> None:
-        self._propose(replace(self._controls.scenario, events=tuple(changed)))
+        self._set_scenario(replace(self._controls.scenario, events=tuple(changed)))
 
-    def _begin_stroke(self, event: Any) -> None:
-        self._stroke_start = self._views.scenario.to_road(event.x, event.y)
+    def _begin_drag(self, event: Any) -> None:
+        self._drag_start = self._views.scenario.to_road(event.x, event.y)
 
-    def _end_stroke(self, event: Any) -> None:
+    def _end_drag(self, event: Any) -> None:
         plot, reconstruction, controls = self._views.scenario, self.state.reconstruction, self._controls
         (start, end), (entry, exit) = plot.in_view
-        if start <= self._stroke_start[0] <= end and entry <= self._stroke_start[1] <= exit:
-            stroke = self._stroke_start, plot.to_road(event.x, event.y)
+        if start <= self._drag_start[0] <= end and entry <= self._drag_start[1] <= exit:
+            stroke = self._drag_start, plot.to_road(event.x, event.y)
             road = plot.in_view, reconstruction.section, reconstruction.diagram
-            self._set_events(after_stroke(controls.scenario.events, stroke, controls.kind.value, *road))
+            self._set_events(events_after_drag(controls.scenario.events, stroke, controls.kind.value, *road))
 
     def _add_event(self) -> None:
         reconstruction, kind = self.state.reconstruction, self._controls.kind.value

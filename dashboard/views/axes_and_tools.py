@@ -8,25 +8,21 @@ from bokeh import models
 from .colours import PALETTES, colour
 from .figure_cache import FONT
 from .layers import Raster
-from .look import Axis
+from .look import CLOCK_JS, Axis
 
 _SAVE_IMAGE = Path(__file__).with_name("save_image.js").read_text(encoding="utf-8")
-_CLOCK = """
-const whole = Math.round(value), two = (part) => String(Math.floor(part) % 60).padStart(2, "0")
-return `${(Math.floor(whole / 3600) % 24 + 24) % 24}:${two(whole / 60)}` + (seconds ? `:${two(whole)}` : "")
-"""
 _CLOCK_TICKS = (
     {"mantissas": [1, 2, 5, 10, 15, 30], "base": 60, "min_interval": 1, "max_interval": 1800},
     {"mantissas": [1, 2, 3, 6, 12], "base": 3600, "min_interval": 3600},
 )
 
 
-def fit_axis(model: Any, axis: Axis, ticks: int) -> None:
+def format_axis(model: Any, axis: Axis, ticks: int) -> None:
     model.axis_label = axis.label
     if axis.clock:
         tickers: list[models.Ticker] = [models.AdaptiveTicker(**options) for options in _CLOCK_TICKS]
         model.ticker = models.CompositeTicker(tickers=tickers)
-        code = "const value = tick, seconds = ticks.some((each) => each % 60)" + _CLOCK
+        code = CLOCK_JS + "return clockText(tick, ticks.some((each) => each % 60))"
     else:
         if axis.log:
             model.ticker = models.FixedTicker(
@@ -39,7 +35,7 @@ def fit_axis(model: Any, axis: Axis, ticks: int) -> None:
 
 def hover_format(axis: Axis, prelude: str = "", args: dict[str, Any] | None = None) -> Any:
     number = f"return (value * {axis.sign}).toFixed({axis.digits}) + ' {axis.unit}'"
-    code = prelude + ("const seconds = true" + _CLOCK if axis.clock else number)
+    code = prelude + (CLOCK_JS + "return clockText(value)" if axis.clock else number)
     return models.CustomJSHover(code=code, args=args or {})
 
 

@@ -9,7 +9,7 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.validation import TruthComparison
 from ...solver.estimation.conflicts import Conflict
 from .colours import PALETTES
-from .focus import thinned, traffic_of
+from .focus import evenly_chosen, traffic_of
 from .layers import Dots, Line, Raster
 from .look import FLOW, Axis, Look, Unit, amount, round_up
 from .road import MOST_PROBES, PIXELS, TimeSpacePlot
@@ -42,7 +42,7 @@ class GovernorView(TimeSpacePlot):
         data = self.renderers["sources"].data_source.data
         self.fill("sources", {**data, "source": [source.astype(np.int32)]})
         self._names.data = {"name": [*(f"probe {track.id}" for track in tracks), "the detector"]}
-        shown = thinned(np.arange(len(tracks)), MOST_PROBES)
+        shown = evenly_chosen(np.arange(len(tracks)), MOST_PROBES)
         self.trace("training", *joined_tracks([tracks[i] for i in shown], times))
         worst = [(each.time, float(tracks[each.track].position(each.time))) for each in conflicts[:MOST_PROBES]]
         for layer in ("rim", "conflicts"):

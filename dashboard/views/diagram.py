@@ -8,6 +8,7 @@ from .layers import Dots, Line
 from .look import FLOW, Axis, Look, round_up
 from .plot import Plot
 
+# Data points drawn: enough to show the scatter, and quick to send while a slider moves.
 MOST_POINTS = 300
 # Each parameter's name, line of help, and usual range in metres, seconds and vehicles.
 PARAMETERS = {

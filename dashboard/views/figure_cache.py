@@ -15,6 +15,8 @@ from .colours import colour
 from .layers import Layer, Raster
 
 FONT = "'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
+# The page opens with five figures in the overview and two in the sidebar.
+FIGURES_IN_A_PAGE = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,21 +27,22 @@ class _Recipe:
     properties: dict[str, Any]
 
 
-# Figures made while the server was idle, for the next visitor; and the recipes whose spare has been taken.
-_spares: dict[_Recipe, Any] = {}
-_taken: deque[_Recipe] = deque(maxlen=7)
+# Figures built while the server was idle, for the next visitor.
+_prebuilt: dict[_Recipe, Any] = {}
+# The recipes last used, which the next visitor will probably need too.
+_to_prebuild: deque[_Recipe] = deque(maxlen=FIGURES_IN_A_PAGE)
 
 
 def blank_figure(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
     """A figure without tools or data. Each layer's renderer bears the layer's name."""
-    recipe = _blueprint(layers, dark, log_x)
-    _taken.append(recipe)
-    return _spares.pop(recipe, None) or _make(recipe)
+    recipe = _recipe_for(layers, dark, log_x)
+    _to_prebuild.append(recipe)
+    return _prebuilt.pop(recipe, None) or _make(recipe)
 
 
-def make_a_spare() -> None:
-    if _taken and (recipe := _taken.popleft()) not in _spares:
-        _spares[recipe] = _make(recipe)
+def prebuild_a_figure() -> None:
+    if _to_prebuild and (recipe := _to_prebuild.popleft()) not in _prebuilt:
+        _prebuilt[recipe] = _make(recipe)
 
 
 def _make(whole: _Recipe) -> Model:
@@ -51,7 +54,7 @@ def _make(whole: _Recipe) -> Model:
 
 
 @lru_cache(maxsize=128)
-def _blueprint(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> _Recipe:
+def _recipe_for(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> _Recipe:
     @cache
     def describe(model: Model) -> _Recipe:
         # The class that HoloViews uses would add axes and tools of its own.

@@ -9,7 +9,10 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Ints
 from .sampling import Span, Traffic
 
+# Vehicles: as many as the paper shows at a time. Single waves can still be told apart.
 WINDOW_VEHICLES = 300
+# The probe selected at first is slower than this share of the others, so that its path shows a queue.
+DEFAULT_TRAVEL_TIME_QUANTILE = 0.85
 
 
 @dataclass(frozen=True)
@@ -49,21 +52,21 @@ class Vehicle:
 
     @classmethod
     def find(cls, reconstruction: Reconstruction, choice: str | float) -> Self:
-        """``choice`` is a probe's id or a label. A probe that is gone gives way to the vehicle worth a first look."""
+        """``choice`` is a probe's id or a label. A probe that is gone gives way to the default vehicle."""
         if not isinstance(choice, str):
             return cls(float(choice))
         probe = next((i for i, track in enumerate(reconstruction.probes.tracks) if track.id == choice), None)
         if probe is None:
-            return cls.find(reconstruction, worth_a_look(reconstruction))
+            return cls.find(reconstruction, default_vehicle(reconstruction))
         return cls(float(reconstruction.scores.labels[probe]), probe)
 
 
-def worth_a_look(reconstruction: Reconstruction, slowness: float = 0.85) -> str | float:
-    """A probe slower than this share of the others, held out if possible. Its error plays no part."""
+def default_vehicle(reconstruction: Reconstruction, quantile: float = DEFAULT_TRAVEL_TIME_QUANTILE) -> str | float:
+    """The probe at this ``quantile`` of the travel times, held out if possible. Its error plays no part."""
     scores = reconstruction.scores
     for group in (scores.scored & ~reconstruction.split.trains, scores.scored):
         if (candidates := np.flatnonzero(group)).size:
-            slow = candidates[np.argsort(scores.measured[candidates])[int(slowness * candidates.size)]]
+            slow = candidates[np.argsort(scores.measured[candidates])[int(quantile * candidates.size)]]
             return reconstruction.probes.tracks[slow].id
     return round(sum(reconstruction.counted_labels) / 2)
 
@@ -75,8 +78,8 @@ def traffic_of(reconstruction: Reconstruction) -> Traffic:
 def probes_among(reconstruction: Reconstruction, labels: Span, most: int) -> Ints:
     """The probes with these labels; an even choice of them where there are too many to tell apart."""
     found = reconstruction.scores.labels
-    return thinned(np.flatnonzero((found >= labels[0]) & (found <= labels[1])), most)
+    return evenly_chosen(np.flatnonzero((found >= labels[0]) & (found <= labels[1])), most)
 
 
-def thinned(indices: Ints, most: int) -> Ints:
+def evenly_chosen(indices: Ints, most: int) -> Ints:
     return indices if indices.size <= most else indices[np.linspace(0, indices.size - 1, most).astype(int)]

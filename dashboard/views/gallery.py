@@ -2,7 +2,7 @@
 
 from ...data.analysis.reconstruction import Reconstruction
 from .diagram import DiagramViews
-from .focus import Vehicle, Window, worth_a_look
+from .focus import Vehicle, Window, default_vehicle
 from .histogram import HistogramView
 from .label_plane import WindowViews
 from .look import Look
@@ -13,7 +13,7 @@ from .trajectory import TrajectoryView
 
 def draw_gallery(reconstruction: Reconstruction, look: Look, choice: str | float | None = None) -> dict[str, Plot]:
     """The plots by name. ``choice`` is the probe's id or the label to select."""
-    vehicle = Vehicle.find(reconstruction, worth_a_look(reconstruction) if choice is None else choice)
+    vehicle = Vehicle.find(reconstruction, default_vehicle(reconstruction) if choice is None else choice)
     window = Window.around(reconstruction, vehicle.label)
     road, trajectory, maps = RoadView(look), TrajectoryView(look), WindowViews(look)
     histogram, diagram = HistogramView(look), DiagramViews(look)

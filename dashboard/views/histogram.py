@@ -12,6 +12,7 @@ from .layers import Bars, Line, Words
 from .look import Axis, Look, amount, round_up
 from .plot import Plot
 
+# Bars: an odd number, so that one is centred on no error.
 BINS = 15
 
 
@@ -28,13 +29,13 @@ class HistogramView(Plot):
         tooltips: Any = [("Error", "@left{0.0} to @right{0.0} s"), ("Probes", "@top{0} @group")]
         bars = [self.renderers["held_out"], self.renderers["training"]]
         self.figure.add_tools(models.HoverTool(renderers=bars, tooltips=tooltips, visible=False))
-        self._reach, self._height = 0.0, 0.0
+        self._error_limit, self._height = 0.0, 0.0
 
     def draw(self, reconstruction: Reconstruction, vehicle: Vehicle, reach: float | None = None) -> None:
         """``reach`` (s) sets the ends of the axis, to compare with another."""
         scores, trains = reconstruction.scores, reconstruction.split.trains
         errors = _errors(reconstruction)
-        reach = reach or _steady(self._reach, max(np.nanmax(np.abs(errors), initial=0.0), 1.0))
+        reach = reach or _axis_limit(self._error_limit, max(np.nanmax(np.abs(errors), initial=0.0), 1.0))
         edges = np.linspace(-reach, reach, BINS + 1)
         tallest = 1
         for layer, group in (("held_out", ~trains), ("training", trains)):
@@ -43,9 +44,9 @@ class HistogramView(Plot):
             sides = {"left": edges[used].tolist(), "right": edges[used + 1].tolist(), "top": counts[used].tolist()}
             self.fill(layer, {**sides, "bottom": [0] * used.size, "group": [layer.replace("_", " ")] * used.size})
             tallest = max(tallest, counts.max())
-        height = _steady(self._height, 1.4 * tallest)
-        if (reach, height) != (self._reach, self._height):
-            self._reach, self._height = reach, height
+        height = _axis_limit(self._height, 1.4 * tallest)
+        if (reach, height) != (self._error_limit, self._height):
+            self._error_limit, self._height = reach, height
             self.frame((-reach, reach), (0, height))
         self.points("selected", np.nan if vehicle.probe is None else errors[vehicle.probe], [0, 0.7 * height])
         name, shown = ("Held out", scores.held_out) if scores.held_out.count else ("Training", scores.training)
@@ -55,8 +56,10 @@ class HistogramView(Plot):
 
     def probes_at(self, reconstruction: Reconstruction, error: float) -> Ints:
         """The probes in the bar at ``error``, held-out ones first."""
-        width = 2 * self._reach / BINS
-        inside = np.flatnonzero((_errors(reconstruction) + self._reach) // width == (error + self._reach) // width)
+        width = 2 * self._error_limit / BINS
+        inside = np.flatnonzero(
+            (_errors(reconstruction) + self._error_limit) // width == (error + self._error_limit) // width
+        )
         return inside[np.argsort(reconstruction.split.trains[inside], kind="stable")]
 
 
@@ -65,7 +68,7 @@ def _errors(reconstruction: Reconstruction) -> Floats:
     return np.where(scores.scored, scores.estimated - scores.measured, np.nan)
 
 
-def _steady(limit: float, needed: float) -> float:
+def _axis_limit(limit: float, needed: float) -> float:
     """An axis stays put while it roughly fits, so that the bars move and not the scale."""
     return limit if 0.4 * limit <= needed <= limit else round_up(needed)
 

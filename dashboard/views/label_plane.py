@@ -15,7 +15,9 @@ from .plot import Plot
 from .road import speed_layer
 from .sampling import Span, Traffic, centres
 
+# Rows and columns of the maps, until the browser has said how large they are.
 PIXELS = 150, 220
+# Probes. More level lines than this would hide the map.
 MOST_PROBES = 16
 PROBE_LAYERS = (
     Line("training", "training", width=1.2),

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
@@ -11,8 +12,10 @@ import numpy as np
 from ...data.study import METRES_PER_UNIT, Study
 
 UNIT_SYSTEMS = {"Metric": "metric", "US": "us"}
-# From this length on, a road is measured in kilometres or miles.
+# Metres. From this length on, a road is measured in kilometres or miles.
 LONG_ROAD = 2000.0
+# Defines clockText. Every script that shows a time of day starts with it.
+CLOCK_JS = Path(__file__).with_name("clock.js").read_text(encoding="utf-8")
 
 
 class Unit(NamedTuple):

@@ -15,8 +15,9 @@ from .colours import colour
 from .figure_cache import FONT, blank_figure
 from .layers import Layer, Mark, Raster
 from .look import Axis, Look
+from .sampling import Span
 
-Span = tuple[float, float]
+# Values. Up to this many travel quicker as a list than as an array.
 LONGEST_LIST = 250
 
 _HEADING_CSS = """
@@ -49,8 +50,8 @@ class Plot:
         self.figure = blank_figure(tuple(layers), look.dark, axes[0].log)
         self.figure.name = name
         self.renderers = {renderer.name: renderer for renderer in self.figure.renderers}
-        axes_and_tools.fit_axis(self.figure.below[0], axes[0], 5 if tools else 3)
-        axes_and_tools.fit_axis(self.figure.left[0], axes[1], 5 if tools else 3)
+        axes_and_tools.format_axis(self.figure.below[0], axes[0], 5 if tools else 3)
+        axes_and_tools.format_axis(self.figure.left[0], axes[1], 5 if tools else 3)
         self.figure.below[0].major_label_policy = models.NoOverlap(min_distance=6)
         text: dict[str, str | None] = {"color": colour("text", look.dark), "font-family": FONT, "padding": "7px 10px 0"}
         self._heading = models.Div(sizing_mode="stretch_width", margin=0, styles=text)

@@ -7,14 +7,15 @@ from numpy.typing import ArrayLike
 
 from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Floats, Ints, floats
-from .focus import Vehicle, Window, thinned, traffic_of
+from .focus import Vehicle, Window, evenly_chosen, traffic_of
 from .layers import Layer, Line, Raster
 from .look import Look
 from .plot import Plot
 from .sampling import Span, Traffic, joined_tracks, paths, road_speeds
 
+# Rows and columns of the field, until the browser has said how large the plot is.
 PIXELS = 150, 480
-# More lines than this blur into hatching.
+# Probes. More lines than this blur into hatching.
 MOST_PROBES = 110
 PROBE_LINES = {"Measured": "measured", "Reconstructed": "reconstructed", "Both": "both", "None": "none"}
 
@@ -113,7 +114,7 @@ class RoadView(TimeSpacePlot):
     def _draw_measurements(self, reconstruction: Reconstruction, lines: str) -> None:
         tracks, times, detector = reconstruction.probes.tracks, self.in_view[0], reconstruction.study.detector
         present = np.flatnonzero([track.t[0] < times[1] and track.t[-1] > times[0] for track in tracks])
-        shown = self.shown_probes = thinned(present, MOST_PROBES if lines != "none" else 0)
+        shown = self.shown_probes = evenly_chosen(present, MOST_PROBES if lines != "none" else 0)
         trains, measured = reconstruction.split.trains[shown], lines in ("measured", "both")
         for layer, group in (("training", trains), ("held_out", ~trains)):
             self.trace(layer, *joined_tracks([tracks[i] for i in shown[group & measured]], times))

@@ -10,6 +10,7 @@ from ...solver.arrays import Floats
 from ...solver.fields import count_grid
 
 Span = tuple[float, float]
+# Vehicles between which N(t, x) is interpolated: about one for each column of a picture.
 LABELS_PER_PICTURE = 500
 
 

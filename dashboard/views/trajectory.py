@@ -11,6 +11,7 @@ from .look import Look, amount
 from .road import TimeSpacePlot
 from .sampling import joined_tracks
 
+# Probes drawn around the selected vehicle. More would hide it.
 MOST_PROBES = 10
 
 

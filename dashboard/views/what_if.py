@@ -14,6 +14,7 @@ from .plot import Plot
 from .road import TimeSpacePlot, speed_layer
 from .sampling import Traffic
 
+# Scenarios. The plots have no more colours that can be told apart.
 MOST_PINNED = 6
 
 

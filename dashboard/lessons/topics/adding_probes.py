@@ -13,6 +13,7 @@ from ...views.sampling import Traffic, paths
 from ..lesson import Answer, Control, Lesson
 from ..street import PLACES, STREET, StreetPlot, street_traffic
 
+# Seconds shown: all three stops.
 TIMES = 0.0, 300.0
 STOPS = Incident(520, 40, 75, 0), Incident(350, 130, 160, 0), Incident(480, 215, 245, 0)
 # In the order in which they are added.

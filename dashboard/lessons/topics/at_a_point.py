@@ -14,7 +14,12 @@ from ...views.sampling import Traffic
 from ..lesson import Answer, Control, Lesson
 from ..street import STREET
 
-TIMES, LABELS, PLACES = (0.0, 160.0), (-2.0, 40.0), (0.0, 1000.0)
+# Seconds shown: until the last probe's last fix.
+TIMES = 0.0, 160.0
+# Vehicles shown: from below 0, so that probe A is not on the plot's edge.
+LABELS = -2.0, 40.0
+# Metres shown: as far as probe A drives.
+PLACES = 0.0, 1000.0
 PROBES = {
     "A": Condition.probe([0, 30, 80, 140], [150, 600, 600, 1000], n=0),
     "B": Condition.probe([15, 50], [0, 490], n=10),

@@ -5,7 +5,7 @@ import numpy as np
 
 from ....data.analysis.reconstruction import Reconstruction, reconstruct
 from ...components.player import Scene
-from ...views.focus import Vehicle, Window, thinned, traffic_of, worth_a_look
+from ...views.focus import Vehicle, Window, default_vehicle, evenly_chosen, traffic_of
 from ...views.histogram import HistogramView
 from ...views.label_plane import WindowViews
 from ...views.layers import Line
@@ -55,11 +55,11 @@ class PaperExperiment(Lesson):
             settings, train_count=int(values["probes"]), sample_interval=values["interval"], sample_jitter=0.5
         )
         result = reconstruct(self.shown.study, settings, reuse=self.shown)
-        shown = thinned(np.arange(len(result.probes.tracks)), MOST_PROBES)
+        shown = evenly_chosen(np.arange(len(result.probes.tracks)), MOST_PROBES)
         for layer, group in (("training", result.split.trains[shown]), ("held_out", ~result.split.trains[shown])):
             self.recorded.trace(layer, *joined_tracks([result.probes.tracks[i] for i in shown[group]], result.period))
-        for view, slowness in zip(self.examples, (0.4, 0.85), strict=True):
-            self._draw_example(view, result, Vehicle.find(result, worth_a_look(result, slowness)))
+        for view, quantile in zip(self.examples, (0.4, 0.85), strict=True):
+            self._draw_example(view, result, Vehicle.find(result, default_vehicle(result, quantile)))
         errors = result.scores.held_out
         text = (
             f"On “{result.study.title}”, {amount(100 * result.probe_share, '%', 2)} of the traffic gives a "

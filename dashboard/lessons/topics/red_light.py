@@ -9,7 +9,12 @@ from ...views.plot import Plot
 from ..lesson import Answer, Control, Lesson
 from ..street import PLACES, STREET, StreetPlot, street_traffic
 
-LIGHT, RED_FROM, TIMES = 500.0, 20.0, (0.0, 220.0)
+# Metres: near the street's end, to leave room for the queue.
+LIGHT_POSITION = 500.0
+# Seconds: late enough to show the steady traffic first.
+RED_FROM = 20.0
+# Seconds shown: long enough for the longest queue to clear.
+TIMES = 0.0, 220.0
 
 
 class RedLight(Lesson):
@@ -35,18 +40,18 @@ class RedLight(Lesson):
 
     def solve(self, values: Mapping[str, float]) -> Answer:
         green, look = RED_FROM + values["red"], self.look
-        traffic = street_traffic(values["flow"] / 3600, [Incident(LIGHT, RED_FROM, green, 0)], TIMES[1])
+        traffic = street_traffic(values["flow"] / 3600, [Incident(LIGHT_POSITION, RED_FROM, green, 0)], TIMES[1])
         self.road.draw(traffic)
-        self.road.trace("obstacle", [RED_FROM, green], LIGHT)
+        self.road.trace("obstacle", [RED_FROM, green], LIGHT_POSITION)
         # The last vehicle to stand is the last one that leaves the light later than it would have driven past.
         labels = np.linspace(*traffic.labels, 20001)
-        late = traffic.surface.travel_time(labels, 0, LIGHT) > LIGHT / STREET.v_max + 1e-6
+        late = traffic.surface.travel_time(labels, 0, LIGHT_POSITION) > LIGHT_POSITION / STREET.v_max + 1e-6
         length = (labels[late][-1] - labels[late][0]) * STREET.s_min
-        ends = float(traffic.surface.crossing_time(labels[late][-1], LIGHT - length + 0.01))
+        ends = float(traffic.surface.crossing_time(labels[late][-1], LIGHT_POSITION - length + 0.01))
         text = (
             f"The back of the queue moves back at {amount(length / (ends - RED_FROM), look.speed, 1)}. "
             f"The start-up wave chases it at {amount(STREET.wave_speed, look.speed, 1)}, and catches it "
             f"{ends - green:.0f} s after the green, {amount(length, look.length)} behind the light."
         )
-        scene = Scene(traffic, TIMES, PLACES, obstacles=[([RED_FROM, green], [LIGHT, LIGHT])])
+        scene = Scene(traffic, TIMES, PLACES, obstacles=[([RED_FROM, green], [LIGHT_POSITION, LIGHT_POSITION])])
         return Answer(int(ends > green + 0.5), text, scene)

@@ -13,9 +13,20 @@ from ...views.sampling import Traffic
 from ..lesson import Answer, Control, Lesson
 from ..street import StreetPlot
 
+# Two lanes at 101 km/h, with 7 m for each standing car.
 ROAD = TriangularDiagram(v_max=28.0, rho_max=2 / 7, rho_crit=0.04)
-TIMES, PLACES, ARRIVING = (0.0, 240.0), (0.0, 3000.0), 0.8
-JOINS_AT, START, END = 700.0, 20.0, 130.0
+# Seconds shown: the truck's trip, and what follows it.
+TIMES = 0.0, 240.0
+# Metres shown: the fastest truck stays in view.
+PLACES = 0.0, 3000.0
+# Vehicles a second: the 2,880 veh/h of the question.
+ARRIVING_FLOW = 0.8
+# Metres: with room upstream for the queue.
+JOIN_POSITION = 700.0
+# Seconds at which the truck joins: late enough to show the steady traffic first.
+JOIN_TIME = 20.0
+# Seconds at which it leaves: early enough to show the queue discharge.
+LEAVE_TIME = 130.0
 
 
 class SlowTruck(Lesson):
@@ -55,7 +66,7 @@ class SlowTruck(Lesson):
         self.diagram = Plot("lesson-diagram", "The states", look, axes, layers)
         self.diagram.frame((0, ROAD.rho_max * look.density.factor), (0, 5000))
         self._mark("curve", [0, ROAD.rho_crit, ROAD.rho_max], [0, ROAD.capacity, 0])
-        self._mark("arriving", [ARRIVING / ROAD.v_max], [ARRIVING])
+        self._mark("arriving", [ARRIVING_FLOW / ROAD.v_max], [ARRIVING_FLOW])
         return [self.road, self.diagram]
 
     def _mark(self, layer: str, density: Sequence[float], flow: Sequence[float]) -> None:
@@ -63,13 +74,13 @@ class SlowTruck(Lesson):
 
     def solve(self, values: Mapping[str, float]) -> Answer:
         speed, passing, look = values["speed"], values["passing"] / 3600, self.look
-        arrivals = Condition.from_flows([-150, TIMES[1]], ARRIVING, x=-1000)
-        solution = solve_events(ROAD, [arrivals], [SlowVehicle(JOINS_AT, START, END, speed, passing)])
+        arrivals = Condition.from_flows([-150, TIMES[1]], ARRIVING_FLOW, x=-1000)
+        solution = solve_events(ROAD, [arrivals], [SlowVehicle(JOIN_POSITION, JOIN_TIME, LEAVE_TIME, speed, passing)])
         traffic = Traffic(solution, (0, float(arrivals.n[-1])), ROAD)
-        path = [START, END], [JOINS_AT, JOINS_AT + speed * (END - START)]
+        path = [JOIN_TIME, LEAVE_TIME], [JOIN_POSITION, JOIN_POSITION + speed * (LEAVE_TIME - JOIN_TIME)]
         self.road.draw(traffic, every=6)
         self.road.trace("obstacle", *path)
-        states = solution.eulerian(START + 60, JOINS_AT + 60 * speed + np.array([-1.0, 1.0]))
+        states = solution.eulerian(JOIN_TIME + 60, JOIN_POSITION + 60 * speed + np.array([-1.0, 1.0]))
         (behind, ahead), (flow_behind, flow_ahead) = states.density, np.nan_to_num(states.flow)
         self._mark("behind", [behind], [flow_behind])
         self._mark("ahead", [ahead], [flow_ahead])
@@ -77,7 +88,7 @@ class SlowTruck(Lesson):
         scene = Scene(traffic, TIMES, PLACES, obstacles=[path])
         if behind <= ROAD.rho_crit:
             return Answer(2, "All who catch up with the truck can pass it, so no queue forms.", scene)
-        shock = (flow_behind - ARRIVING) / (behind - ARRIVING / ROAD.v_max)
+        shock = (flow_behind - ARRIVING_FLOW) / (behind - ARRIVING_FLOW / ROAD.v_max)
         text = (
             f"Behind the truck are {amount(behind, look.density)} at {amount(flow_behind / behind, look.speed)}, "
             f"and ahead of it {amount(ahead, look.density)}. The back of the queue moves "

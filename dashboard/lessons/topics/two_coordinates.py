@@ -15,7 +15,10 @@ from ...views.sampling import road_counts
 from ..lesson import Answer, Control, Lesson
 from ..street import PLACES, street_traffic
 
-TIMES, LABELS = (0.0, 180.0), (0.0, 60.0)
+# Seconds shown: nearly two cycles of the signal.
+TIMES = 0.0, 180.0
+# Vehicles shown: all that enter in that time.
+LABELS = 0.0, 60.0
 # Reads the value under the pointer from one map, and puts the other map's cursor there.
 _FOLLOW = """
 const {image: [image], x: [left], y: [bottom], dw: [width], dh: [height]} = field.data, [rows, columns] = image.shape

@@ -1,7 +1,7 @@
 import pytest
 
 from probewave.dashboard.components.event_table import EventCells
-from probewave.dashboard.tabs.event_editing import after_stroke
+from probewave.dashboard.tabs.event_editing import events_after_drag
 from probewave.dashboard.views.look import Look
 from probewave.data import InputError
 from probewave.solver import Incident, SlowVehicle
@@ -11,7 +11,7 @@ CLOSURE, TRUCK = Incident(500, 100, 200, 0.4), SlowVehicle(0, 300, 400, 5, 0.1)
 
 
 @pytest.mark.parametrize(
-    ("stroke", "expected"),
+    ("drag", "expected"),
     [
         (((250, 900), (150, 880)), (CLOSURE, TRUCK, Incident(900, 150, 250, 0.4))),
         (((150, 510), (170, 2000)), (Incident(990, 120, 220, 0.4), TRUCK)),
@@ -19,8 +19,8 @@ CLOSURE, TRUCK = Incident(500, 100, 200, 0.4), SlowVehicle(0, 300, 400, 5, 0.1)
         (((400, 500), (380, 800)), (CLOSURE, SlowVehicle(0, 300, 380, 10, 0.1))),
     ],
 )
-def test_a_stroke_draws_moves_or_stretches(stroke, expected):
-    assert after_stroke((CLOSURE, TRUCK), stroke, "incident", ((0, 600), (0, 1000)), (0, 1000), DIAGRAM) == expected
+def test_a_drag_draws_moves_or_stretches(drag, expected):
+    assert events_after_drag((CLOSURE, TRUCK), drag, "incident", ((0, 600), (0, 1000)), (0, 1000), DIAGRAM) == expected
 
 
 def test_cells_are_in_the_units_and_on_the_clock_shown():
