@@ -9,6 +9,8 @@ from ..condition import Condition
 from ..diagram import Diagram
 from ..surface import Surface
 
+LEAST_SHORTFALL = 1e-7  # m: a condition that is missed by less is met, up to rounding
+
 
 class Solution(Surface):
     """The greatest surface that obeys the diagram and lies at or below every condition.
@@ -45,4 +47,4 @@ class Solution(Surface):
 
         shortfall = floats(along(self._x) - self.position(along(self._t), along(self._n)))
         np.maximum.at(worst, self._owner, shortfall.max(axis=1))
-        return np.where(worst > 1e-7, worst, 0.0)
+        return np.where(worst > LEAST_SHORTFALL, worst, 0.0)

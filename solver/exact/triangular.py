@@ -17,27 +17,30 @@ from ..condition import Condition
 from ..diagram import TriangularDiagram
 from ..surface import VehicleState
 from .solution import Solution
-from .sweep import Grid, Least, LeastBelow
+from .sweep import Grid, Minimum, QuadrantMinimum
 
-# Below this many points a grid is not worth setting up.
-FEWEST_GRID_POINTS = 2000
+FEWEST_GRID_POINTS = 2000  # points: for fewer, a grid is not worth setting up
+UNREACHABLE_LABEL = 1e200  # veh: beyond any real label, yet safe to do arithmetic with
 
 
 @dataclass(frozen=True)
-class _Plane:
-    """The least g over u = n and v = c + shear n, where c is a time or a position; plus an affine part."""
+class _Formulation:
+    """A position or a crossing time, as an affine part plus the least g over u = n and v = c + shear n.
 
-    sweep: LeastBelow
+    c is the time for a position, and the position for a crossing time.
+    """
+
+    sweep: QuadrantMinimum
     shear: float
     per_c: float
     per_n: float
 
-    def least(self, c: Floats, n: Floats) -> Least:
+    def least(self, c: Floats, n: Floats) -> Minimum:
         """At flat arrays of points. One that is not finite is reached by nothing."""
         v = c + self.shear * n
         finite = np.isfinite(v)
         if not finite.all():
-            c, n, v = np.where(finite, c, 0.0), np.where(finite, n, -1e200), np.where(finite, v, 0.0)
+            c, n, v = np.where(finite, c, 0.0), np.where(finite, n, -UNREACHABLE_LABEL), np.where(finite, v, 0.0)
         least = self.sweep.at(n, v)
         least.value += self.per_c * c + self.per_n * n
         return least
@@ -72,20 +75,20 @@ class TriangularSolution(Solution):
         # Clock times are large, and would cost the arithmetic its last digits.
         self._epoch = float(self._t.min()) if self.conditions else 0.0
 
-    def _plane(self, c: Floats, shear: float, per_c: float) -> _Plane:
+    def _formulation(self, c: Floats, shear: float, per_c: float) -> _Formulation:
         n, owner = self._n, self._owner
         g = self._x - self.diagram.v_max * (self._t - self._epoch) + self._s_crit * n
         if not self.conditions:
-            c, n, g, owner = np.zeros(1), np.full(1, 1e200), np.zeros(1), np.full(1, -1)
-        return _Plane(LeastBelow(n, c + shear * n, g, owner), shear, per_c, -self._s_crit)
+            c, n, g, owner = np.zeros(1), np.full(1, UNREACHABLE_LABEL), np.zeros(1), np.full(1, -1)
+        return _Formulation(QuadrantMinimum(n, c + shear * n, g, owner), shear, per_c, -self._s_crit)
 
     @cached_property
-    def _positions(self) -> _Plane:
-        return self._plane(self._t - self._epoch, -1 / self.diagram.k, self.diagram.v_max)
+    def _positions(self) -> _Formulation:
+        return self._formulation(self._t - self._epoch, -1 / self.diagram.k, self.diagram.v_max)
 
     @cached_property
-    def _crossings(self) -> _Plane:
-        return self._plane(self._x, self.diagram.s_min, -1.0)
+    def _crossings(self) -> _Formulation:
+        return self._formulation(self._x, self.diagram.s_min, -1.0)
 
     def position(self, t: ArrayLike, n: ArrayLike) -> Floats:
         return self._positions.value(floats(t) - self._epoch, floats(n))[()]

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 
-PARTS = 8
+PARTS = 8  # parts that each round cuts an interval into, so that one call does the work of three halvings
 
 
-def last_true(test: Callable[[Floats], Bools], inside: Floats, outside: Floats, *, rounds: int) -> Floats:
+def bisect(test: Callable[[Floats], Bools], inside: Floats, outside: Floats, *, rounds: int) -> Floats:
     """Where ``test`` stops holding on the way from each ``inside`` to its ``outside``, to 1 / 8**rounds of that way.
 
     ``test`` is given an array with a row for each cut and a column for each pair.

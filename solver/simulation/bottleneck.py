@@ -1,7 +1,7 @@
-"""A straight path that only so many vehicles may cross, and how several of them settle with each other.
+"""A bottleneck: a fixed or steadily moving place that only so many vehicles a second may pass.
 
-Let F(t) be the count that all else offers along the path and A(t) the running total of what the bottleneck allows.
-What passes is the least of F(s) + A(t) - A(s) over earlier times s. So the allowance runs from the moment at which a
+Let F(t) be the cumulative demand, which is the count that would pass without it, and A(t) its cumulative capacity.
+What passes is the least of F(s) + A(t) - A(s) over earlier times s. So capacity counts from the moment at which a
 queue last began, and what went unused before then is lost.
 """
 
@@ -13,127 +13,138 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints, floats
 from ..condition import Condition
-from ..exact.fans import CountView, Minimum
-from .delay_bound import Backlog, Slots
+from .delay_bound import Backlog
 from .traffic import Traffic
 
-# Counts closer than this are the same. It is above the rounding of a flow times a Unix time.
-SAME_COUNT = 1e-5
-MOST_NODES = 20_000
-FINER = 16
-SLOT_STEP = 1.0
+SAME_COUNT = 1e-5  # veh: closer counts are the same. It is above the rounding of a flow times a Unix time.
+MOST_SAMPLES = 20_000  # sample times over the traffic's period, so that a very long event stays quick to solve
+SAMPLES_AFTER_TRAFFIC = 256  # sample times after that period, when only a backlog is left to serve
+REFINEMENT = 16  # parts into which each refinement cuts the steps round a queue's onset: two take 1 s to 4 ms
+BACKLOG_STEP = 1.0  # s between the readings of a backlog, which is about one headway
 
 
 class Bottleneck:
-    """It leaves ``position`` at ``corners[0]`` (s), at ``speed``. From corner i, ``rates[i]`` veh/s may pass.
+    """From the time ``breakpoints[i]`` (s) until the next, ``capacities[i]`` veh/s may pass.
 
-    The offer is read at nodes: the corners, and any that ``look_at`` adds. Corners alone are exact for a bottleneck
-    that is only ever shut or fully open.
+    It is at ``position`` at the first breakpoint, and moves at ``speed``. The demand is read at the sample times ``t``:
+    the breakpoints, and any that ``sample_at`` adds. Breakpoints alone are exact for a bottleneck that is only ever
+    shut or fully open.
     """
 
     def __init__(
-        self, traffic: Traffic, position: float, corners: ArrayLike, rates: ArrayLike, *, speed: float = 0.0, name: str
+        self,
+        traffic: Traffic,
+        position: float,
+        breakpoints: ArrayLike,
+        capacities: ArrayLike,
+        *,
+        speed: float = 0.0,
+        name: str,
     ) -> None:
         self._traffic, self.position, self.speed, self.name = traffic, position, speed, name
-        self.corners, self.rates = floats(corners), floats(rates)
-        self._allowance = np.append(0.0, np.cumsum(self.rates * np.diff(self.corners)))
+        self.breakpoints, self.capacities = floats(breakpoints), floats(capacities)
+        self._capacity_at_breakpoints = np.append(0.0, np.cumsum(self.capacities * np.diff(self.breakpoints)))
         self._sampled = False
-        self.t = self.corners
-        self._unhindered = traffic.count(self.t, self.x)
-        self._offered = self._unhindered.copy()
-        self._held_before = np.zeros(self.t.size, dtype=bool)
+        self.t = self.breakpoints
+        self._baseline_demand = traffic.count(self.t, self.x)
+        self._demand = self._baseline_demand.copy()
+        self._queued_before = np.zeros(self.t.size, dtype=bool)
 
     @property
     def x(self) -> Floats:
-        return self._place(self.t)
+        return self._position_at(self.t)
 
     @property
     def passed(self) -> Floats:
-        """The count at each node."""
-        allowance = self._allowed(self.t)
-        return np.minimum.accumulate(self._offered - allowance) + allowance
+        """The count at each sample time."""
+        capacity = self._cumulative_capacity(self.t)
+        return np.minimum.accumulate(self._demand - capacity) + capacity
 
-    def heeds(self, other: "Bottleneck") -> bool:
-        """Whether what ``other`` lets through changes this one's offer."""
+    def is_affected_by(self, other: "Bottleneck") -> bool:
+        """Whether what ``other`` lets through changes this one's demand."""
         return other is not self
 
-    def look_every(self, step: float) -> None:
-        """Add nodes ``step`` seconds apart while there is traffic, and a few over the rest."""
+    def sample_every(self, step: float) -> None:
+        """Add sample times ``step`` seconds apart while there is traffic, and a few over the rest."""
         start, end = np.clip(self._traffic.period, self.t[0], self.t[-1])
-        close = np.linspace(start, end, int(min(np.ceil((end - start) / step), MOST_NODES)) + 1)
+        close = np.linspace(start, end, int(min(np.ceil((end - start) / step), MOST_SAMPLES)) + 1)
         self._sampled = True
-        self.look_at(np.append(close, np.linspace(end, self.t[-1], 256)))
+        self.sample_at(np.append(close, np.linspace(end, self.t[-1], SAMPLES_AFTER_TRAFFIC)))
 
-    def look_at(self, times: Floats) -> bool:
-        """Add nodes, unless the corners are enough. Says whether any were new."""
+    def sample_at(self, times: Floats) -> bool:
+        """Add sample times, unless the breakpoints are enough. Says whether any were new."""
         new = np.setdiff1d(times[(times > self.t[0]) & (times < self.t[-1])], self.t)
         if not (self._sampled and new.size):
             return False
-        at, count = self.t.searchsorted(new), self._traffic.count(new, self._place(new))
-        self.t, self._held_before = np.insert(self.t, at, new), np.insert(self._held_before, at, self._held_before[at])
-        self._unhindered, self._offered = np.insert(self._unhindered, at, count), np.insert(self._offered, at, count)
+        at, count = self.t.searchsorted(new), self._traffic.count(new, self._position_at(new))
+        self.t = np.insert(self.t, at, new)
+        self._queued_before = np.insert(self._queued_before, at, self._queued_before[at])
+        self._baseline_demand = np.insert(self._baseline_demand, at, count)
+        self._demand = np.insert(self._demand, at, count)
         self._drop_derived()
         return True
 
-    def look_closer(self) -> bool:
-        """Add nodes on both sides of each moment at which a queue begins."""
-        first = self._queues()[0]
+    def refine_queue_onsets(self) -> bool:
+        """Add sample times on both sides of each moment at which a queue begins."""
+        first = self._queue_spells()[0]
         beside = self.t[np.stack([np.maximum(first - 1, 0), first + 1])]
-        return self.look_at(np.linspace(self.t[first], beside, FINER + 1).ravel())
+        return self.sample_at(np.linspace(self.t[first], beside, REFINEMENT + 1).ravel())
 
     def end_at(self, time: float) -> None:
-        self.look_at(floats([time]))
+        self.sample_at(floats([time]))
         kept = self.t <= time
-        self.t, self._held_before = self.t[kept], self._held_before[kept]
-        self._unhindered, self._offered = self._unhindered[kept], self._offered[kept]
+        self.t, self._queued_before = self.t[kept], self._queued_before[kept]
+        self._baseline_demand, self._demand = self._baseline_demand[kept], self._demand[kept]
         self._drop_derived()
 
-    def lower_offer(self, nodes: Bools, count: Floats, backlogs: Sequence[Backlog]) -> float:
-        """Offer at most ``count`` at ``nodes``, but fall no further behind than the worst of any ``backlogs``.
+    def limit_demand(self, samples: Bools, count: Floats, backlogs: Sequence[Backlog]) -> float:
+        """Lower the demand at ``samples`` to ``count``, but by no more than the worst of any ``backlogs``.
 
         Gives the first time by which fewer then pass, or +inf.
         """
         if backlogs:
-            measured = self._unhindered[nodes]
+            measured = self._baseline_demand[samples]
             count = np.maximum(count, measured - np.max([backlog.at(measured) for backlog in backlogs], axis=0))
-        if not (count < self._offered[nodes]).any():
+        if not (count < self._demand[samples]).any():
             return np.inf
-        before, self._held_before = self.passed, self._held()
-        self._offered[nodes] = np.minimum(self._offered[nodes], count)
+        before, self._queued_before = self.passed, self._queued()
+        self._demand[samples] = np.minimum(self._demand[samples], count)
         self._drop_derived()
         return float(self.t[self.passed < before - self._traffic.resolution].min(initial=np.inf))
 
-    def forget_after(self, time: float) -> None:
-        """Drop what other bottlenecks said about later times."""
-        if ((self.t > time) & (self._offered < self._unhindered)).any():
-            self._offered = np.where(self.t > time, self._unhindered, self._offered)
-            self._held_before &= self.t <= time
+    def reset_demand_after(self, time: float) -> None:
+        """Undo what other bottlenecks took from the demand at later times."""
+        if ((self.t > time) & (self._demand < self._baseline_demand)).any():
+            self._demand = np.where(self.t > time, self._baseline_demand, self._demand)
+            self._queued_before &= self.t <= time
             self._drop_derived()
 
     @cached_property
     def conditions(self) -> list[Condition]:
         """A value condition for each spell in which it holds vehicles back."""
         conditions = []
-        for first, last in self._queues().T:
+        for first, last in self._queue_spells().T:
             start, end = self.t[first], self.t[last]
-            t = np.concatenate([[start], self.corners[(self.corners > start) & (self.corners < end)], [end]])
-            allowance = self._allowed(t)
-            conditions.append(Condition(t, self._offered[first] + allowance - allowance[0], self._place(t), self.name))
+            within = self.breakpoints[(self.breakpoints > start) & (self.breakpoints < end)]
+            t = np.concatenate([[start], within, [end]])
+            capacity = self._cumulative_capacity(t)
+            count = self._demand[first] + capacity - capacity[0]
+            conditions.append(Condition(t, count, self._position_at(t), self.name))
         return conditions
 
     @cached_property
     def backlog(self) -> Backlog:
         """Once it has ended, its backlog leaves at capacity, or at the measured flow where that is greater."""
         traffic, end = self._traffic, self.t[-1]
-        ticks = np.linspace(*traffic.period, int(min(np.ptp(traffic.period) / SLOT_STEP, MOST_NODES)) + 2)
+        ticks = np.linspace(*traffic.period, int(min(np.ptp(traffic.period) / BACKLOG_STEP, MOST_SAMPLES)) + 2)
         t, later = self.t, np.append(end, ticks[ticks > end])
-        measured = self._unhindered
+        measured = self._baseline_demand
         if not self._sampled:
             t = np.union1d(t, ticks[(ticks > t[0]) & (ticks < end)])
-            measured = traffic.count(t, self._place(t))
-        node = self.t.searchsorted(t, "right") - 1
-        passed = (self.passed - self._allowed(self.t))[node] + self._allowed(t)
-        afterwards = traffic.count(later, np.full(later.size, self._place(end)))
+            measured = traffic.count(t, self._position_at(t))
+        sample = self.t.searchsorted(t, "right") - 1
+        passed = (self.passed - self._cumulative_capacity(self.t))[sample] + self._cumulative_capacity(t)
+        afterwards = traffic.count(later, np.full(later.size, self._position_at(end)))
         served = np.cumsum(np.maximum(np.diff(afterwards), traffic.diagram.capacity * np.diff(later)))
         measured, passed = np.append(measured, afterwards[1:]), np.append(passed, passed[-1] + served)
         measured = np.maximum.accumulate(measured)
@@ -143,60 +154,22 @@ class Bottleneck:
         for derived in ("conditions", "backlog"):
             self.__dict__.pop(derived, None)
 
-    def _queues(self) -> Ints:
-        """Two rows: the node before each spell of holding vehicles back, and the node after it."""
-        changes = np.flatnonzero(np.diff(self._held(), append=False)).reshape(-1, 2)
+    def _queue_spells(self) -> Ints:
+        """Two rows: the sample before each spell of holding vehicles back, and the sample after it."""
+        changes = np.flatnonzero(np.diff(self._queued(), append=False)).reshape(-1, 2)
         return np.stack([changes[:, 0], np.minimum(changes[:, 1] + 1, self.t.size - 1)])
 
-    def _held(self) -> Bools:
-        """Whether the allowance decides the count at each node.
+    def _queued(self) -> Bools:
+        """Whether the capacity decides the count at each sample time.
 
-        A tie keeps a hold: the offer may only be this bottleneck's own count, handed back by another at the same place.
+        A tie keeps a queue: the demand may be just this one's own count, passed on by another at the same place.
         """
-        surplus = self._offered - self._allowed(self.t)
+        surplus = self._demand - self._cumulative_capacity(self.t)
         least_before = np.append(np.inf, np.minimum.accumulate(surplus)[:-1])
-        return surplus > least_before + np.where(self._held_before, -SAME_COUNT, SAME_COUNT)
+        return surplus > least_before + np.where(self._queued_before, -SAME_COUNT, SAME_COUNT)
 
-    def _allowed(self, t: Floats) -> Floats:
-        return np.interp(t, self.corners, self._allowance)
+    def _cumulative_capacity(self, t: Floats) -> Floats:
+        return np.interp(t, self.breakpoints, self._capacity_at_breakpoints)
 
-    def _place(self, t: Floats) -> Floats:
-        return self.position + self.speed * (t - self.corners[0])
-
-
-def settle(
-    traffic: Traffic, bottlenecks: Sequence[Bottleneck], *, since: float = -np.inf, until: float = np.inf
-) -> None:
-    """Lower each one's offer to what the others let through, from ``since`` to ``until``, until nothing changes.
-
-    Offers only fall, and each round carries the news one more bottleneck forward in time, so it ends.
-    """
-    view = CountView(traffic.diagram)
-    stale = dict.fromkeys(bottlenecks, since)
-    while stale:
-        target = next(iter(stale))
-        nodes = (target.t >= stale.pop(target)) & (target.t <= until)
-        if not nodes.any():
-            continue
-        heeded = [other for other in bottlenecks if target.heeds(other)]
-        count = Minimum(view, conditions_of(heeded)).value(t=target.t[nodes], x=target.x[nodes])
-        changed = target.lower_offer(nodes, count, _backlogs(traffic, heeded))
-        for other in bottlenecks:
-            if other.heeds(target) and changed < stale.get(other, np.inf):
-                # Slots are by label, so they also bear on what happened upstream a little earlier.
-                stale[other] = changed if traffic.slot_labels is None else since
-
-
-def conditions_of(bottlenecks: Sequence[Bottleneck]) -> tuple[Condition, ...]:
-    return tuple(condition for bottleneck in bottlenecks for condition in bottleneck.conditions)
-
-
-def slots_of(traffic: Traffic, bottlenecks: Sequence[Bottleneck]) -> Slots | None:
-    backlogs = _backlogs(traffic, bottlenecks)
-    return Slots.behind(backlogs, traffic.slot_labels) if backlogs and traffic.slot_labels is not None else None
-
-
-def _backlogs(traffic: Traffic, bottlenecks: Sequence[Bottleneck]) -> list[Backlog]:
-    if traffic.slot_labels is None:
-        return []
-    return [bottleneck.backlog for bottleneck in bottlenecks if bottleneck.conditions]
+    def _position_at(self, t: Floats) -> Floats:
+        return self.position + self.speed * (t - self.breakpoints[0])

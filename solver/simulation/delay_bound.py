@@ -1,9 +1,9 @@
 """How late measured traffic can be made, in vehicles.
 
 An estimate may carry more flow, or faster traffic, than the diagram allows. Left alone, the fan behind the smallest
-event would hold all of that back for ever after. So a held-up vehicle takes the slot of the measured one that passed
-the bottleneck at the same moment, and is nowhere later than that one was. Traffic that obeys the diagram never needs
-this limit.
+event would hold all of that back for ever after. So a delayed vehicle is nowhere later than its bounding vehicle:
+the measured one that passed the bottleneck at the moment when the delayed one now does. Traffic that obeys the diagram
+never needs this bound.
 """
 
 from collections.abc import Sequence
@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, floats
 from ..surface import Surface, VehicleState
 
-# The lag of a vehicle that passes after the last measured one, and so has no slot.
-NO_SLOT = 1e9
+UNBOUNDED = 1e9  # veh: the lag of a vehicle that passes after the last measured one, so that none bounds it
+LABEL_DIFFERENCE = 1e-3  # veh: the step over which the bound's slope is taken, well inside one of its intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +31,19 @@ class Backlog:
         return np.interp(measured, self.measured, self.size, left=0.0)
 
     def lag(self, labels: Floats) -> Floats:
-        """How many slots vehicles ``labels`` lose. The last of them is the last that was measured."""
+        """How many places vehicles ``labels`` fall back. The last of them is the last that was measured."""
         counting = int(np.argmax(np.append(self.measured, np.inf) >= labels[-1])) + 1
         passed = np.minimum.accumulate((self.measured - self.size)[::-1])[::-1][:counting]
         size = self.size[:counting]
-        return np.interp(labels, passed, size, left=0.0, right=NO_SLOT if size[-1] > 0 else 0.0)
+        return np.interp(labels, passed, size, left=0.0, right=UNBOUNDED if size[-1] > 0 else 0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Slots:
-    """Vehicle ``labels[i]`` runs no later than measured vehicle ``slots[i]``. The labels are evenly spaced."""
+class DelayBound:
+    """Vehicle ``labels[i]`` runs no later than measured vehicle ``bounding_labels[i]``. Labels are evenly spaced."""
 
     labels: Floats
-    slots: Floats
+    bounding_labels: Floats
 
     @classmethod
     def behind(cls, backlogs: Sequence[Backlog], labels: Floats) -> Self:
@@ -52,21 +52,23 @@ class Slots:
         lag = np.maximum.reduce([lag[:-2], lag[1:-1], lag[2:]])
         return cls(labels, np.maximum.accumulate(labels + lag + np.minimum(lag, labels[1] - labels[0])))
 
-    def slot_of(self, n: ArrayLike) -> Floats:
-        return floats(np.interp(floats(n), self.labels, self.slots, right=NO_SLOT))
+    def bounding_label(self, n: ArrayLike) -> Floats:
+        """The measured vehicles that bound vehicles ``n``."""
+        return floats(np.interp(floats(n), self.labels, self.bounding_labels, right=UNBOUNDED))
 
-    def label_in(self, slot: Floats) -> Floats:
-        return np.interp(slot, self.slots, self.labels)
+    def bounded_label(self, bounding: Floats) -> Floats:
+        """The inverse: the vehicles that these measured ones bound."""
+        return np.interp(bounding, self.bounding_labels, self.labels)
 
 
-class HeldSurface(Surface):
-    """The lower of ``base`` and ``limit`` where ``base`` is known, with no vehicle behind its slot.
+class DelayedSurface(Surface):
+    """The lower of ``base`` and ``limit`` where ``base`` is known, with no vehicle behind its bounding vehicle.
 
     ``active`` stays that of ``base``.
     """
 
-    def __init__(self, base: Surface, limit: Surface, slots: Slots | None) -> None:
-        self._base, self._limit, self._slots = base, limit, slots
+    def __init__(self, base: Surface, limit: Surface, delay_bound: DelayBound | None) -> None:
+        self._base, self._limit, self._delay_bound = base, limit, delay_bound
 
     @property
     def label_range(self) -> tuple[float, float]:
@@ -80,19 +82,19 @@ class HeldSurface(Surface):
         limit = self._limit.state(t, n)
         held = np.flatnonzero((limit.position < values[0]) & (values[0] < np.inf))
         values[:, held] = limit.position[held], limit.speed[held], limit.spacing[held]
-        if self._slots:
-            slot, step = self._slots.slot_of(n[held]), 1e-3
-            rear = self._base.state(t[held], slot)
-            stretch = (self._slots.slot_of(n[held] + step) - slot) / step
+        if self._delay_bound:
+            bounding, step = self._delay_bound.bounding_label(n[held]), LABEL_DIFFERENCE
+            rear = self._base.state(t[held], bounding)
+            stretch = (self._delay_bound.bounding_label(n[held] + step) - bounding) / step
             follows = (rear.position > values[0, held]) & (rear.position < np.inf)
-            spacing = rear.spacing * np.where((stretch > step) & (stretch < NO_SLOT / 1e3), stretch, 1.0)
+            spacing = rear.spacing * np.where((stretch > step) & (stretch < UNBOUNDED / 1e3), stretch, 1.0)
             values[:, held[follows]] = rear.position[follows], rear.speed[follows], spacing[follows]
         position, speed, spacing = values.reshape(3, *np.shape(base.position))
         return VehicleState(position, speed, spacing, base.active)
 
     def crossing_time(self, n: ArrayLike, x: ArrayLike) -> Floats:
         base, limit = self._base.crossing_time(n, x), self._limit.crossing_time(n, x)
-        if self._slots:
-            rear = self._base.crossing_time(self._slots.slot_of(n), x)
+        if self._delay_bound:
+            rear = self._base.crossing_time(self._delay_bound.bounding_label(n), x)
             limit = np.where(rear < limit, rear, limit)
         return np.where(limit > base, limit, base)[()]

@@ -11,13 +11,14 @@ from ..diagram import Diagram
 from ..exact.lax_hopf import solve
 from ..exact.solution import Solution
 from ..surface import Surface
-from .bottleneck import Bottleneck, conditions_of, settle, slots_of
-from .delay_bound import Slots
+from .bottleneck import Bottleneck
+from .delay_bound import DelayBound
 from .events import Event, Incident, Signal, SlowVehicle
-from .moving_bottleneck import Journey
+from .interactions import conditions_of, delay_bound_of, solve_interactions
+from .moving_bottleneck import MovingBottleneck
 from .traffic import ModelTraffic, Traffic
 
-INCIDENT_STEP = 1.0
+INCIDENT_STEP = 1.0  # s between the readings of the demand at a partial closure, which is about one headway
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +30,14 @@ class EventPath:
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class ImposedEvents:
     """Each event's path and conditions (none if it held no one), the road's own, and the surface under them all."""
 
     paths: tuple[EventPath, ...]
     of_events: tuple[tuple[Condition, ...], ...]
     of_road: tuple[Condition, ...]
     surface: Surface
-    slots: Slots | None
+    delay_bound: DelayBound | None
 
     @property
     def conditions(self) -> list[Condition]:
@@ -54,61 +55,65 @@ def solve_events(diagram: Diagram, conditions: Iterable[Condition], events: Iter
     170.0
     """
     conditions = tuple(conditions)
-    return solve(diagram, [*conditions, *place_events(ModelTraffic(diagram, conditions), events).conditions])
+    return solve(diagram, [*conditions, *impose_events(ModelTraffic(diagram, conditions), events).conditions])
 
 
-def place_events(
+def impose_events(
     traffic: Traffic, events: Iterable[Event], *, road: Sequence[Bottleneck] = (), road_end: float = np.inf
-) -> Placement:
-    """Settle ``events`` with each other and the ``road``'s own bottlenecks. Slow vehicles leave at ``road_end``."""
+) -> ImposedEvents:
+    """Solve ``events`` together with the ``road``'s own bottlenecks. Slow vehicles leave at ``road_end``."""
     events = tuple(events)
     if not all(isinstance(event, Incident | Signal | SlowVehicle) for event in events):
         raise TypeError("Give the events as a list of Incident, Signal and SlowVehicle objects.")
-    journeys = {
-        i: Journey(traffic, event, road_end) for i, event in enumerate(events) if isinstance(event, SlowVehicle)
+    vehicles = {
+        i: MovingBottleneck(traffic, event, road_end)
+        for i, event in enumerate(events)
+        if isinstance(event, SlowVehicle)
     }
     groups = [_fixed_bottlenecks(traffic, event) for event in events]
     fixed = [bottleneck for group in groups for bottleneck in group]
     for bottleneck in fixed:
         # At one place, a queue begins exactly when another bottleneck opens.
-        bottleneck.look_at(np.concatenate([b.corners for b in fixed if b.position == bottleneck.position]))
-    _drive(traffic, list(journeys.values()), fixed, road)
-    for index, journey in journeys.items():
-        groups[index] = journey.legs
+        bottleneck.sample_at(np.concatenate([b.breakpoints for b in fixed if b.position == bottleneck.position]))
+    _drive(traffic, list(vehicles.values()), fixed, road)
+    for index, vehicle in vehicles.items():
+        groups[index] = vehicle.free_runs
 
     bottlenecks = [*(bottleneck for group in groups for bottleneck in group), *road]
-    settle(traffic, bottlenecks)
-    for _ in range(traffic.closer_looks):
-        if sum(bottleneck.look_closer() for bottleneck in bottlenecks):
-            settle(traffic, bottlenecks)
+    solve_interactions(traffic, bottlenecks)
+    for _ in range(traffic.onset_refinements):
+        if sum(bottleneck.refine_queue_onsets() for bottleneck in bottlenecks):
+            solve_interactions(traffic, bottlenecks)
     paths = [
-        EventPath(floats(journeys[index].t), floats(journeys[index].x)) if index in journeys else _fixed_path(event)
+        EventPath(floats(vehicles[index].t), floats(vehicles[index].x)) if index in vehicles else _fixed_path(event)
         for index, event in enumerate(events)
     ]
-    surface, slots = _surface(traffic, bottlenecks), slots_of(traffic, bottlenecks)
-    return Placement(tuple(paths), tuple(map(conditions_of, groups)), conditions_of(road), surface, slots)
+    surface, delay_bound = _surface(traffic, bottlenecks), delay_bound_of(traffic, bottlenecks)
+    return ImposedEvents(tuple(paths), tuple(map(conditions_of, groups)), conditions_of(road), surface, delay_bound)
 
 
-def _drive(traffic: Traffic, journeys: list[Journey], fixed: list[Bottleneck], road: Sequence[Bottleneck]) -> None:
-    """Fix the journeys' stages in order of time, because each changes the traffic that later ones meet."""
+def _drive(
+    traffic: Traffic, vehicles: list[MovingBottleneck], fixed: list[Bottleneck], road: Sequence[Bottleneck]
+) -> None:
+    """Fix the slow vehicles' path segments in order of time, because each changes the traffic that later ones meet."""
     since = -np.inf
-    while driving := [journey for journey in journeys if not journey.finished]:
-        bottlenecks = [*fixed, *road, *(leg for journey in journeys for leg in journey.legs)]
-        settle(traffic, bottlenecks, since=since, until=max(journey.horizon for journey in driving))
-        stages = [
-            journey.drive(fixed) if journey.behind is None else journey.follow(_surface(traffic, bottlenecks))
-            for journey in driving
+    while driving := [vehicle for vehicle in vehicles if not vehicle.finished]:
+        bottlenecks = [*fixed, *road, *(run for vehicle in vehicles for run in vehicle.free_runs)]
+        solve_interactions(traffic, bottlenecks, since=since, until=max(vehicle.horizon for vehicle in driving))
+        segments = [
+            vehicle.drive(fixed) if vehicle.leader is None else vehicle.follow(_surface(traffic, bottlenecks))
+            for vehicle in driving
         ]
-        first = int(np.argmin([stage.time for stage in stages]))
-        driving[first].advance(stages[first])
-        since = stages[first].time
+        first = int(np.argmin([segment.time for segment in segments]))
+        driving[first].advance(segments[first])
+        since = segments[first].time
         for bottleneck in bottlenecks:
-            bottleneck.forget_after(since)
+            bottleneck.reset_demand_after(since)
 
 
 def _surface(traffic: Traffic, bottlenecks: Sequence[Bottleneck]) -> Surface:
-    conditions, slots = conditions_of(bottlenecks), slots_of(traffic, bottlenecks)
-    return traffic.under(conditions, slots) if conditions else traffic.surface
+    conditions, delay_bound = conditions_of(bottlenecks), delay_bound_of(traffic, bottlenecks)
+    return traffic.with_conditions(conditions, delay_bound) if conditions else traffic.surface
 
 
 def _fixed_bottlenecks(traffic: Traffic, event: Event) -> list[Bottleneck]:
@@ -117,12 +122,12 @@ def _fixed_bottlenecks(traffic: Traffic, event: Event) -> list[Bottleneck]:
         rate = event.remaining * capacity
         incident = Bottleneck(traffic, event.position, [event.start, event.end], [rate], name=event.title)
         if rate:
-            incident.look_every(INCIDENT_STEP)
+            incident.sample_every(INCIDENT_STEP)
         return [incident]
     if isinstance(event, Signal) and (reds := _red_phases(event)).size:
-        corners = np.maximum.accumulate(reds.ravel())
-        rates = np.arange(corners.size - 1) % 2 * capacity
-        return [Bottleneck(traffic, event.position, corners, rates, name=event.title)]
+        breakpoints = np.maximum.accumulate(reds.ravel())
+        capacities = np.arange(breakpoints.size - 1) % 2 * capacity
+        return [Bottleneck(traffic, event.position, breakpoints, capacities, name=event.title)]
     return []
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import ClassVar
 
-MOST_CYCLES = 2000
-LARGEST = 1e12
+MOST_CYCLES = 2000  # cycles of one signal: over a day of one-minute cycles, and more would be slow to solve
+LARGEST = 1e12  # in any unit: far above a Unix time, and far below where the arithmetic would overflow
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from ...errors import InputError
 from ..settings import diagram_from_dict, diagram_to_dict
 
 STARTS = ("measured", "demand")
-LEAST_DEMAND_SCALE, GREATEST_DEMAND_SCALE = 0.01, 10.0
-MOST_EVENTS = 100
+LEAST_DEMAND_SCALE = 0.01  # times the counts: less leaves next to no traffic
+GREATEST_DEMAND_SCALE = 10.0  # times the counts: more is likely a percentage, given where a factor is meant
+MOST_EVENTS = 100  # events in a scenario: each acts on every other, so the time to solve grows quickly
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""The exact Lax-Hopf solution for diagrams whose fans spread: a closed form for each piece, and a pruned search."""
+"""The exact Lax-Hopf solution for any diagram: a closed form for each piece, and a pruned search."""
 
-from .formulations import CountView
-from .solution import FanSolution, Minimum
+from .formulations import CountFormulation
+from .solution import FanSolution, LaxHopfMinimum
 
-__all__ = ["CountView", "FanSolution", "Minimum"]
+__all__ = ["CountFormulation", "FanSolution", "LaxHopfMinimum"]

@@ -14,12 +14,10 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from .pieces import Pieces
 
-LEAF = 16
-BRANCHES = 4
-# Pairs of a piece and a point that are worked on at once: few enough to stay in the processor's cache.
-BATCH = 16384
-# A piece that could win by no more than this is a tie, and is dropped.
-TIE = 1e-10
+LEAF = 16  # points in the smallest box: for fewer, testing a box costs more than trying its points
+BRANCHES = 4  # boxes within a box, which halves it along both axes
+BATCH = 16384  # pairs of a piece and a point that are worked on at once: few enough for the processor's cache
+TIE = 1e-10  # m, s or veh: a piece that could win by no more than this is dropped, since that is rounding
 
 
 class Winners(NamedTuple):

@@ -4,7 +4,7 @@ For the triangular diagram, both a position and a crossing time are such a minim
 """
 
 from .grid import Grid
-from .least import LeastBelow
-from .lines import Least
+from .lines import Minimum
+from .quadrant_minimum import QuadrantMinimum
 
-__all__ = ["Grid", "Least", "LeastBelow"]
+__all__ = ["Grid", "Minimum", "QuadrantMinimum"]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from .grid import Grid
-from .history import History
-from .lines import TOLERANCE, Least, Lines
+from .history import EnvelopeHistory
+from .lines import TOLERANCE, Lines, Minimum
 
 
 @dataclass(frozen=True)
@@ -68,13 +68,13 @@ class RisingChain:
         self._lines = Lines(np.concatenate([u, v]), np.concatenate([g, g]), bounds, np.array([owner, owner]))
         self._by_u, self._by_v = self._lines.of_chain(0), self._lines.of_chain(1)
 
-    def least(self, u: Floats, v: Floats) -> Least:
+    def least(self, u: Floats, v: Floats) -> Minimum:
         lines = self._lines
         by_u = self._by_u.line[self._by_u.start.searchsorted(u + TOLERANCE, "right") - 1]
         by_v = self._by_v.line[self._by_v.start.searchsorted(v + TOLERANCE, "right") - 1]
         value_u, value_v = lines.value(by_u, u), lines.value(by_v, v)
         u_ends = value_u >= value_v
-        return Least(
+        return Minimum(
             np.maximum(value_u, value_v), lines.slope[by_u] * u_ends, lines.slope[by_v] * ~u_ends, lines.owner[by_v]
         )
 
@@ -87,8 +87,8 @@ class RisingChain:
         return np.maximum(values, (by_u + grid.per_u * grid.u)[:, None] + grid.per_c * grid.c, out=values)
 
     @cached_property
-    def _whole(self) -> History:
-        return History(self._lines, np.array([1]), np.array([-np.inf]), np.zeros(1))
+    def _whole(self) -> EnvelopeHistory:
+        return EnvelopeHistory(self._lines, np.array([1]), np.array([-np.inf]), np.zeros(1))
 
 
 class FallingChain:
@@ -102,7 +102,7 @@ class FallingChain:
             half, shorter = 1 << (level - 1), self._windows[level - 1]
             self._windows[level, :-half] = np.minimum(shorter[:-half], shorter[half:])
 
-    def least(self, u: Floats, v: Floats) -> Least:
+    def least(self, u: Floats, v: Floats) -> Minimum:
         """Each ``u`` must be at least the chain's lowest and below its highest."""
         us, vs, gs = self._u, self._v, self._g
         first = np.searchsorted(-us, -u, "left")
@@ -122,7 +122,7 @@ class FallingChain:
         value = np.minimum(np.minimum(at_u, at_v), np.where(count > 0, between, np.inf))
         value[v + TOLERANCE < v_at_u] = np.inf
         u_wins = value == at_u
-        return Least(value, du * u_wins, dv * ((value == at_v) & ~u_wins), np.full(u.size, self._owner))
+        return Minimum(value, du * u_wins, dv * ((value == at_v) & ~u_wins), np.full(u.size, self._owner))
 
     def on(self, grid: Grid) -> Floats:
         return self.least(*grid.points()).value.reshape(-1, grid.c.size) + grid.affine()

@@ -8,8 +8,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from .lines import TOLERANCE, Lines
 
-# A grid is worked in bands, because large temporary arrays cost more to allocate than to fill.
-BAND_POINTS = 170_000
+BLOCK_POINTS = 170_000  # points worked on at once: larger temporary arrays cost more to allocate than to fill
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,8 @@ class Grid:
     def rows(self, rows: slice) -> Self:
         return replace(self, u=self.u[rows])
 
-    def bands(self) -> list[slice]:
-        height = max(1, BAND_POINTS // self.c.size)
+    def blocks(self) -> list[slice]:
+        height = max(1, BLOCK_POINTS // self.c.size)
         return [slice(top, min(top + height, self.u.size)) for top in range(0, self.u.size, height)]
 
     def affine(self) -> Floats:

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from .grid import Grid
-from .lines import FAR_LEFT, TOLERANCE, Envelope, Least, Lines
+from .lines import FAR_LEFT, TOLERANCE, Envelope, Lines, Minimum
 
-# A history stops when it has stored this many lines for each one it was given, which keeps memory linear.
+# Lines stored for each line given. At this many a history stops and another begins, which keeps memory linear.
 STORED_PER_LINE = 48
 
 
-class History:
+class EnvelopeHistory:
     """The envelopes after each of the first ``size`` of ``chains``, which the sweep passes at ``passed``.
 
     To the left of where all later chains start, an envelope is final. So each step stores its unsettled tail only,
@@ -50,7 +50,7 @@ class History:
         # Complex numbers sort by real part, then imaginary: one search finds the step and the line within it.
         return np.repeat(np.arange(self.size), np.diff(self._offsets)) + 1j * (self._table.start - TOLERANCE)
 
-    def least(self, u: Floats, v: Floats) -> Least:
+    def least(self, u: Floats, v: Floats) -> Minimum:
         step = self._passed.searchsorted(u, "right") - 1
         settled = v < self._keys.imag[self._offsets[:-1]][step]
         line = self._table.line[self._find(np.where(settled, self.size - 1, step), v)]

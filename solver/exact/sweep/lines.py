@@ -8,14 +8,14 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 
-# A point this close to the edge of a cone counts as inside it, so that rounding cannot lose it.
+# In m, s or veh. A point this close to a datum's domain of influence is inside it, so that rounding cannot lose it.
 TOLERANCE = 1e-9
-# Finite, so that a flat line can be evaluated there.
+# Stands for minus infinity. It is finite, so that a flat line can be evaluated there.
 FAR_LEFT = -1e300
 
 
 @dataclass
-class Least:
+class Minimum:
     """A minimum, its slopes in u and v, and the polyline that gives it (-1 where there is none)."""
 
     value: Floats
@@ -76,8 +76,8 @@ class Lines:
     def value(self, line: Ints, v: Floats) -> Floats:
         return self.height[line] + self.slope[line] * (v - self.anchor[line])
 
-    def least(self, line: Ints, v: Floats) -> Least:
-        return Least(self.value(line, v), np.zeros(v.size), self.slope[line], self.owner[line])
+    def least(self, line: Ints, v: Floats) -> Minimum:
+        return Minimum(self.value(line, v), np.zeros(v.size), self.slope[line], self.owner[line])
 
     def lower(self, old: Envelope, new: Envelope) -> Envelope:
         """The lower of two envelopes, from the start of ``old`` on. A tie goes to ``new``."""

@@ -5,7 +5,7 @@ import pytest
 
 from probewave.solver import PAPER_DIAGRAM, Condition, solve
 from probewave.solver.diagram import GreenshieldsDiagram, TrapezoidalDiagram
-from probewave.solver.exact.fans import CountView, Minimum
+from probewave.solver.exact.fans import CountFormulation, LaxHopfMinimum
 from support.fan_oracle import fan_oracle_position, random_fan_diagram
 from support.oracle import random_condition
 
@@ -106,7 +106,7 @@ def test_the_count_is_the_first_label_at_or_before_a_position(diagram, seed):
     rng = np.random.default_rng(seed)
     conditions = [random_condition(rng, diagram) for _ in range(8)]
     solution, t, x = solve(diagram, conditions), rng.uniform(100, 300, 3000), rng.uniform(500, 2000, 3000)
-    count = Minimum(CountView(diagram), conditions).value(t=t, x=x)
+    count = LaxHopfMinimum(CountFormulation(diagram), conditions).value(t=t, x=x)
     t, x, count = (values[np.isfinite(count)] for values in (t, x, count))
     assert (solution.position(t, count - 1e-6) > x).all()
     assert (np.minimum(solution.position(t, count), solution.position(t, count + 1e-7)) <= x + 1e-5).all()

@@ -3,7 +3,7 @@ import pytest
 
 from probewave.solver import Condition
 from probewave.solver.simulation import Incident, Signal, SlowVehicle, solve_events
-from probewave.solver.simulation.event_conditions import place_events
+from probewave.solver.simulation.event_conditions import impose_events
 from probewave.solver.simulation.traffic import ModelTraffic
 from support.godunov import transmit
 from support.queueing import DIAGRAMS, GREENSHIELDS, TRAPEZOID, TRIANGLE
@@ -29,12 +29,12 @@ INTERACTIONS = {
 def test_interacting_events_agree_with_cell_transmission(diagram, name):
     events = INTERACTIONS[name]
     run = transmit(diagram, lambda t: 0.3 if t < 100 else 0.55, events, length=1200, duration=300, cell=2)
-    placement = place_events(ModelTraffic(diagram, [RISING]), events)
-    count = ModelTraffic(diagram, [RISING, *placement.conditions]).count(run.t[::20, None], run.x[::10])
+    imposed = impose_events(ModelTraffic(diagram, [RISING]), events)
+    count = ModelTraffic(diagram, [RISING, *imposed.conditions]).count(run.t[::20, None], run.x[::10])
     error = np.abs(count - run.count[::20, ::10])
     # The scheme smears each wave over some cells, which is worth a vehicle or two there.
     assert error.max() < 2.5 and error.mean() < 0.12
-    driven = [path for path, event in zip(placement.paths, events, strict=True) if isinstance(event, SlowVehicle)]
+    driven = [path for path, event in zip(imposed.paths, events, strict=True) if isinstance(event, SlowVehicle)]
     for path, expected in zip(driven, run.paths, strict=True):
         assert np.nanmax(np.abs(np.interp(run.t, path.t, path.x) - expected)) < 5
 
@@ -77,14 +77,14 @@ def test_a_moving_bottleneck_has_both_roots_of_the_parabola():
 
 def test_a_slow_vehicle_waits_in_a_queue_and_leaves_at_the_end_of_the_road():
     events = [Incident(1000, 100, 300, 0), SlowVehicle(0, 100, 900, speed=10, passing_rate=0)]
-    path = place_events(ModelTraffic(TRIANGLE, [STEADY]), events, road_end=2000).paths[1]
+    path = impose_events(ModelTraffic(TRIANGLE, [STEADY]), events, road_end=2000).paths[1]
     # The 25 vehicles ahead of it stand in 125 m, and the start takes 25 s to come back through them.
     np.testing.assert_allclose(np.interp([150, 200, 320], path.t, path.x), [500, 875, 875], atol=0.01)
     assert (path.t[-1], path.x[-1]) == pytest.approx((325 + 112.5, 2000), abs=0.5)
 
 
 def test_a_signal_is_red_first():
-    path = place_events(ModelTraffic(TRIANGLE, [STEADY]), [Signal(500, 100, 170, cycle=60, green=45)]).paths[0]
+    path = impose_events(ModelTraffic(TRIANGLE, [STEADY]), [Signal(500, 100, 170, cycle=60, green=45)]).paths[0]
     np.testing.assert_array_equal(path.t, [100, 115, np.nan, 160, 170])
 
 
@@ -97,7 +97,7 @@ def test_events_that_limit_nothing_add_no_condition(diagram):
 @pytest.mark.parametrize("diagram", [TRIANGLE, TRAPEZOID])
 def test_a_vehicle_stuck_for_years_stays_put(diagram):
     events = [Incident(1000, 100, 1e8, 0), SlowVehicle(0, 100, 1e8, 10, 0)]
-    assert place_events(ModelTraffic(diagram, [STEADY]), events).paths[1].x[-1] == pytest.approx(875, abs=0.01)
+    assert impose_events(ModelTraffic(diagram, [STEADY]), events).paths[1].x[-1] == pytest.approx(875, abs=0.01)
 
 
 def test_only_events_are_taken():

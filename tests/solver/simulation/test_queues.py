@@ -3,7 +3,7 @@ import pytest
 
 from probewave.solver import Condition
 from probewave.solver.simulation import Incident, Signal, SlowVehicle
-from probewave.solver.simulation.event_conditions import place_events
+from probewave.solver.simulation.event_conditions import impose_events
 from probewave.solver.simulation.queues import measure_queues
 from probewave.solver.simulation.traffic import ModelTraffic
 from support.queueing import GREENSHIELDS, TRIANGLE
@@ -11,7 +11,7 @@ from support.queueing import GREENSHIELDS, TRIANGLE
 
 def queues_of(*events, diagram=TRIANGLE):
     traffic = ModelTraffic(diagram, [Condition.from_flows([0, 3600], 0.5, x=0)])
-    return measure_queues(traffic, place_events(traffic, events), entry=0, last=1800)
+    return measure_queues(traffic, impose_events(traffic, events), entry=0, last=1800)
 
 
 def test_a_queue_grows_at_the_shock_speed_and_is_eaten_from_its_head():

@@ -8,14 +8,13 @@ import numpy as np
 from ...arrays import Floats, Ints
 from .chains import Chains
 from .grid import Grid
-from .history import History
-from .lines import Least, Lines
+from .history import EnvelopeHistory
+from .lines import Lines, Minimum
 
-# Up to this many chains, a mask for each is cheaper than sorting the points.
-FEW_CHAINS = 8
+FEW_CHAINS = 8  # chains: up to this many, a mask for each is cheaper than sorting the points
 
 
-class LeastBelow:
+class QuadrantMinimum:
     """The least g among the points of polylines that have u <= U and v <= V, for any (U, V)."""
 
     def __init__(self, u: Floats, v: Floats, g: Floats, polyline: Ints) -> None:
@@ -24,16 +23,16 @@ class LeastBelow:
         spans = chains.lowest_u < chains.highest_u
         self._spanning = np.flatnonzero(spans)
         self._partly_passed = cache(chains.partly_passed)
-        self._histories: list[History] = []
+        self._histories: list[EnvelopeHistory] = []
         starts = chains.v[chains.bounds[:-1]]
         # Apart, because a detector is passed last but starts first, and would keep the probes from ever settling.
         for family in (np.flatnonzero(~spans), self._spanning):
             waiting = family[np.argsort(chains.highest_u[family], kind="stable")]
             while waiting.size:
-                self._histories.append(History(lines, waiting, chains.highest_u[waiting], starts[waiting]))
+                self._histories.append(EnvelopeHistory(lines, waiting, chains.highest_u[waiting], starts[waiting]))
                 waiting = waiting[self._histories[-1].size :]
 
-    def at(self, u: Floats, v: Floats) -> Least:
+    def at(self, u: Floats, v: Floats) -> Minimum:
         """The minimum at scattered points, with its slopes and owner."""
         least = self._histories[0].least(u, v)
         for history in self._histories[1:]:
@@ -45,7 +44,7 @@ class LeastBelow:
     def on(self, grid: Grid) -> Floats:
         """The grid's values: the same minimum, many times quicker."""
         values = np.empty((grid.u.size, grid.c.size))
-        for rows in grid.bands():
+        for rows in grid.blocks():
             self._fill(values[rows], grid.rows(rows))
         return values
 
