@@ -1,7 +1,8 @@
 """The compressed ``.npz`` file that holds one simulated road.
 
 Times and positions are whole numbers of ``TICK`` seconds and ``GRAIN`` metres. All tracks are joined end to end and
-kept as second differences, which are small numbers for a vehicle and so compress well.
+kept as second differences, which are small numbers for a vehicle and so compress well. Everything else
+is JSON, in which stations' speeds and occupancies are rounded. A file need not have stations.
 """
 
 import json
@@ -13,12 +14,14 @@ from typing import Any
 
 import numpy as np
 
+from ...solver import Detector, Station, Track
 from ...solver.arrays import Floats
-from ...solver.measurements import Detector, Track
 from ..study import Study
 
-TICK = 1.0
-GRAIN = 0.25
+TICK = 1.0  # s. The simulation reports positions on whole seconds.
+GRAIN = 0.25  # m, far below a vehicle's length and a GPS receiver's noise.
+SPEED_DECIMALS = 2  # Of a speed in m/s. SUMO's loops report no more.
+OCCUPANCY_DECIMALS = 4  # Of an occupancy from 0 to 1. SUMO's loops report no more.
 
 
 def load_road(path: str | Path) -> Study:
@@ -40,6 +43,7 @@ def load_road(path: str | Path) -> Study:
         section=tuple(about["section"]),
         truth=truth,
         checks=tuple(checks),
+        stations=tuple(Station(**fields) for fields in about.get("stations", ())),
         preset=MappingProxyType(about["preset"]),
         simulated=True,
         credit=about["credit"],
@@ -58,8 +62,24 @@ def save_road(study: Study, path: Path) -> None:
             for d in (study.detector, *study.checks)
         ],
     }
+    if study.stations:
+        about["stations"] = [_station_fields(station) for station in study.stations]
     text = np.frombuffer(json.dumps(about).encode(), dtype=np.uint8)
     np.savez_compressed(path, about=text, **_pack(study.probes, "probes"), **_pack(study.truth, "truth"))
+
+
+def _station_fields(station: Station) -> dict[str, Any]:
+    return {
+        "id": station.id,
+        "position": station.position,
+        "t": station.t.tolist(),
+        "counts": station.counts.tolist(),
+        "speeds": station.speeds.round(SPEED_DECIMALS).tolist(),
+        "occupancy": station.occupancy.round(OCCUPANCY_DECIMALS).tolist(),
+        "imputed": station.imputed.tolist(),
+        "lanes": station.lanes,
+        "kind": station.kind,
+    }
 
 
 def _pack(tracks: Sequence[Track], group: str) -> dict[str, Any]:

@@ -3,29 +3,34 @@
 from collections.abc import Sequence
 
 import numpy as np
-from road_layout import RoadLayout
+import pandas as pd
 
 from probewave.data.study import Study
-from probewave.solver.measurements import Detector, Track
+from probewave.solver import Detector, Station, Track
 
-MARGIN = 150.0  # Tracks begin this far before the entry and end this far after the exit.
-COUNT_INTERVAL = 30
-TRUTH_INTERVAL = 2
-GPS_NOISE = 3.0
+from .layout import RoadLayout
+from .network import StationSite, station_sites
+from .sumo_run import Traffic
+
+MARGIN = 150.0  # m. Tracks reach this far beyond the section, so that each has a fix on both sides of its ends.
+TRUTH_INTERVAL = 2  # s between the truth's fixes. It halves the file, and loses under 1 m at ordinary accelerations.
+GPS_NOISE = 3.0  # m, the standard deviation of a phone's fix under open sky.
 CREDIT = "Simulated with Eclipse SUMO 1.28 (eclipse.dev/sumo)"
 
 
-def measure(layout: RoadLayout, traffic: Sequence[Track]) -> Study:
-    """The study of ``traffic``: counts, noisy probes, and every vehicle as the truth."""
+def measure(layout: RoadLayout, traffic: Traffic) -> Study:
+    """The study of ``traffic``: counts, stations, noisy probes, and every vehicle as the truth."""
     rng = np.random.default_rng([layout.seed, 1])
-    vehicles = _recorded(layout, traffic)
+    vehicles = _recorded(layout, traffic.tracks)
     candidates = [vehicle for vehicle in vehicles if _can_be_probe(layout, vehicle)]
     chosen = np.sort(rng.choice(len(candidates), layout.probe_count, replace=False))
     noticed = [vehicle for vehicle in vehicles if rng.random() >= layout.missed_share]
+    stations = tuple(_station(layout, site, traffic.loops) for site in station_sites(layout))
     return Study(
         name=layout.name,
         probes=tuple(_gps_track(candidates[i], layout.fix_gaps, rng) for i in chosen),
-        detector=_detector(layout, noticed, layout.detector_position),
+        detector=_reference(layout, stations) if stations else _detector(layout, noticed, layout.detector_position),
+        stations=stations,
         section=(0.0, float(layout.length)),
         truth=tuple(_thinned(vehicle) for vehicle in vehicles),
         checks=tuple(_detector(layout, vehicles, position) for position in layout.checks),
@@ -52,8 +57,31 @@ def _can_be_probe(layout: RoadLayout, vehicle: Track) -> bool:
     return bool(0 < seen < layout.duration)
 
 
+def _station(layout: RoadLayout, site: StationSite, loops: pd.DataFrame) -> Station:
+    """One station's lanes together. Each lane reports its time-mean speed, and flow / speed adds up over lanes."""
+    records = loops[(loops.station == site.id) & (loops.begin >= 0) & (loops.begin < layout.duration)]
+    by_lane = records.pivot(index="begin", columns="lane")
+    counts, speeds = by_lane["count"], by_lane["speed"]
+    total = counts.sum(axis=1)
+    return Station(
+        site.id,
+        site.position,
+        layout.interval_edges,
+        total,
+        speeds=(total / (counts / speeds.where(counts > 0)).sum(axis=1)).where(total > 0),
+        occupancy=by_lane["occupancy"].mean(axis=1),
+        lanes=site.lanes,
+        kind=site.kind,
+    )
+
+
+def _reference(layout: RoadLayout, stations: Sequence[Station]) -> Detector:
+    station = {station.position: station for station in stations}[layout.detector_position]
+    return Detector(station.position, station.t, station.counts, name=station.id)
+
+
 def _detector(layout: RoadLayout, vehicles: Sequence[Track], position: float) -> Detector:
-    edges = np.arange(0, layout.duration + 1, COUNT_INTERVAL)
+    edges = layout.interval_edges
     passings = np.array([vehicle.crossing_time(position) for vehicle in vehicles])
     counts, _ = np.histogram(passings[np.isfinite(passings)], edges)
     return Detector(position, edges, counts, name=f"detector at {position:g} m")
