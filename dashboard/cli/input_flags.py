@@ -16,12 +16,13 @@ _DURATIONS = "s|ms|us|ns|min|h"
 def add_input_flags(parser: argparse.ArgumentParser) -> None:
     """Add a flag for each reading option. The caller adds the positional ``probes``, a list of paths."""
     add = parser.add_argument_group("input files").add_argument
-    add("--counts", action="append", metavar="FILE", help="detector counts or their metadata; may be repeated")
+    add("--counts", action="append", metavar="FILE", help="stations' records or metadata; may be repeated")
     add("--route", metavar="FILE", help="GeoJSON or GPX line on which latitude and longitude are projected")
 
     add = parser.add_argument_group("what to study").add_argument
-    add("--section", nargs=2, type=float, metavar=("X0", "X1"), help="entry and exit, in the probe file's positions")
+    add("--section", nargs=2, type=float, metavar=("X0", "X1"), help="entry and exit, in the files' own positions")
     add("--period", nargs=2, metavar=("START", "END"), help="seconds, clock times such as 11:30, or dates with times")
+    add("--day", metavar="DATE|N", help="the day to read: 2024-07-11, or its number from 1 for plain seconds")
     add("--direction", metavar="increasing|decreasing", help="how positions run for the traffic of interest")
     add("--site", metavar="NAME", help="the road, where the files hold several")
     add("--recording", metavar="N", help="the NGSIM recording, numbered from 1")
@@ -29,19 +30,29 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
     add("--probe-share", type=float, metavar="F", help="fraction of complete trajectories to draw (default 0.1)")
     add("--probe-seed", type=int, metavar="N", help="seed of that draw (default 0)")
 
-    add = parser.add_argument_group("detector").add_argument
-    add("--station", metavar="ID", help="the station that labels the vehicles; the others become checks")
-    add("--lanes", type=_comma_list, metavar="A,B", help="lanes to count (default all)")
+    add = parser.add_argument_group("stations").add_argument
+    add("--station", metavar="ID", help="the reference station, whose count labels the vehicles")
+    add("--lanes", type=_comma_list, metavar="A,B", help="lanes to study (default all)")
     add("--lane-count", type=int, metavar="N", help="lanes behind a total count, to recognise impossible flows")
-    add("--detector-position", type=float, metavar="X", help="where it stands, in the probe file's positions")
+    add("--detector-position", type=float, metavar="X", help="where the reference station stands")
     add("--assumed-flow", type=float, metavar="VEH_H", help="flow of all lanes together, where there is no detector")
     add("--count-stamp", metavar="start|end", help="which end of its interval a count's time marks")
     add("--zero-counts", metavar="empty|missing", help="what a count of zero means")
 
     add = parser.add_argument_group("columns (detected unless given; '' for none)").add_argument
-    for role in ("vehicle", "trip", "site", "time", "date", "position", "latitude", "longitude"):
-        add(f"--{role}-column", metavar="NAME", help=f"the probe table's {role}")
-    for role in ("count", "count-time", "count-date", "count-position", "station", "lane"):
+    for role in ("vehicle", "trip", "site", "time", "date", "position", "latitude", "longitude", "probe-lane"):
+        add(f"--{role}-column", metavar="NAME", help=f"the probe table's {role.removeprefix('probe-')}")
+    for role in (
+        "count",
+        "count-time",
+        "count-date",
+        "count-position",
+        "station",
+        "lane",
+        "speed",
+        "occupancy",
+        "kind",
+    ):
         add(f"--{role}-column", metavar="NAME", help=f"the count table's {role.removeprefix('count-')}")
 
     add = parser.add_argument_group("units and spelling (detected unless given)").add_argument
@@ -50,6 +61,8 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
     add("--count-position-unit", metavar=_LENGTHS, help="of the detectors' positions")
     add("--count-time-unit", metavar=_DURATIONS, help="of the counts' times, where they are numbers")
     add("--count-unit", metavar="veh|veh/h|veh/min|veh/s", help="vehicles in the interval, or a rate")
+    add("--speed-unit", metavar="m/s|km/h|mph", help="of the stations' speeds")
+    add("--occupancy-unit", metavar="fraction|percent", help="of the stations' occupancy")
     add("--timezone", metavar="ZONE", help="zone of the clock times, such as America/Los_Angeles")
     add("--date-order", metavar="dmy|mdy|ymd", help="how to read a date such as 01/02/2024")
     add("--decimal", metavar=".|,", help="the decimal mark")

@@ -22,7 +22,7 @@ def open_from_flags(args: argparse.Namespace, with_defaults: Callable[[Study], S
     """Flags win over a study file's settings, and over the defaults."""
     changes = _settings_from_flags(args)
     stored = [path for path in args.probes if is_study_file(path)]
-    if args.probes and not stored:
+    if (args.probes or args.counts) and not stored:
         saved = with_defaults(study_from_flags(args))
     else:
         _refuse_reading_flags(args, bool(stored))
@@ -41,7 +41,7 @@ def _refuse_reading_flags(args: argparse.Namespace, stored: bool) -> None:
         raise InputError("A study file holds all its data. Give it alone.")
     for name in ("counts", "route", *(field.name for field in fields(ReadOptions))):
         if name != "section" and getattr(args, name) is not None:
-            cure = "A study file is already read, so leave it out." if stored else "Name the probe file first."
+            cure = "A study file is already read, so leave it out." if stored else "Name a probe file or --counts."
             raise InputError(f"{_flag(name)} is for reading data files. {cure}")
 
 

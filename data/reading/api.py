@@ -28,20 +28,20 @@ _DETECT = ReadOptions()
 
 
 def read_study(
-    probes: Sources,
+    probes: Sources | None = None,
     counts: Sources | None = None,
     *,
     route: Source | None = None,
     options: ReadOptions = _DETECT,
     progress: Progress | None = None,
 ) -> Study:
-    """Read probes and detector counts into a study.
+    """Read probes, detector stations or both into a study.
 
     Parameters
     ----------
     probes, counts
         A path (file, folder or archive), a DataFrame or an ``Upload``, or a sequence of them. Files are recognised
-        by their content, so everything may be given as ``probes``.
+        by their content, so everything may be given as either, and either may be left out.
     route
         A GeoJSON or GPX line on which latitude and longitude are projected.
     options
@@ -66,13 +66,17 @@ def read_study(
         reading.report(0.0, "Opening the files")
         files = gather({"probes": probes, "counts": counts, "route": route}, reading)
         inputs = with_roles([item for file in files for item in recognise(file, reading)], reading)
-        study = assemble(Inputs(inputs, reading), _name(as_list(probes), inputs), reading)
+        study = assemble(Inputs(inputs, reading), _name(as_list(probes) or as_list(counts), inputs), reading)
         reading.report(1.0, "Done")
         return study
 
 
 def preview(
-    probes: Sources, counts: Sources | None = None, *, route: Source | None = None, options: ReadOptions = _DETECT
+    probes: Sources | None = None,
+    counts: Sources | None = None,
+    *,
+    route: Source | None = None,
+    options: ReadOptions = _DETECT,
 ) -> Preview:
     """See how ``read_study`` would read the same arguments. Bad input is reported in the result, not raised.
 
@@ -90,7 +94,7 @@ def preview(
                     inputs.append(Input(file, Format.UNKNOWN))
                     failures.append(error)
             inputs = with_roles(inputs, reading)
-            if any(item.role == "probes" for item in inputs):
+            if any(item.role in ("probes", "counts") for item in inputs):
                 reading.offer("section")
                 reading.offer("period")
             assemble(Inputs(inputs, reading), "", reading)
@@ -105,8 +109,8 @@ def preview(
 
 
 def _name(sources: list[Source], inputs: list[Input]) -> str:
-    """After the probe file, or after the folder or archive that holds several."""
-    files = [item.file for item in inputs if item.role == "probes"]
+    """After the probe file, or else the count file, or after the folder or archive that holds several."""
+    files = [item.file for item in inputs if item.role == "probes"] or [i.file for i in inputs if i.role == "counts"]
     if files and files[0].packed and len(sources) == 1 and isinstance(source := sources[0], Upload | str | os.PathLike):
         return one_line(Path(source.name).stem if isinstance(source, Upload) else Path(source).resolve().stem)
     return (files[0].stem + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")) if files else ""
@@ -119,7 +123,15 @@ def _offer_what_was_not_reached(inputs: list[Input], reading: Reading) -> None:
             with suppress(InputError):
                 count_columns(item.table)
     if reading.partial and any(item.role == "counts" for item in inputs):
-        for field in ("station", "lanes", "detector_position", "zero_counts"):
+        for field in (
+            "station",
+            "lanes",
+            "detector_position",
+            "zero_counts",
+            "direction",
+            "speed_unit",
+            "occupancy_unit",
+        ):
             reading.offer(field)
 
 

@@ -1,5 +1,6 @@
-"""Recognised files to a study: first the probes, which settle the road, and then what counts the traffic on it."""
+"""Recognised files to a study: first the probes, if there are any, which settle the road, and then its stations."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,19 +8,19 @@ import numpy as np
 from ...solver import Track
 from ...solver.arrays import Floats
 from ..study import Frame, Study
-from .context import MismatchError, Reading
+from .context import MismatchError, Reading, listed
 from .formats import mobile_century
 from .formats.dispatch import Inputs
 from .stations import virtual_detectors
-from .stations.counts import Road
 from .stations.detectors import Detectors, measured_detectors
+from .stations.road import Road
 from .tracks import trips
 from .tracks.fixes import Fixes, Probes
 from .tracks.gps_jumps import without_doubles, without_jumps
 from .tracks.probe_sample import drawn_probes
 from .tracks.projection import project
-from .tracks.route import Route
-from .tracks.section import Stretch, check_section, covered_stretch, default_section, extent
+from .tracks.route import Plane, Route
+from .tracks.section import Stretch, check_section, covered_stretch, default_section, extent, on_road
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,38 @@ class _CleanedProbes:
 
 
 def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
+    if inputs.in_role("counts") and not inputs.in_role("probes"):
+        return _from_stations(inputs, name, reading)
+    return _from_probes(inputs, name, reading)
+
+
+def _from_stations(inputs: Inputs, name: str, reading: Reading) -> Study:
+    line, road = inputs.read_route(), Road(reading, inputs.clock)
+    if line is not None:
+        road.route = Route(plane := Plane(line), plane(line))
+    counts = inputs.read_counts(road)
+    reading.report(0.0, "Checking the stations")
+    detectors = measured_detectors(counts, road)
+    assert detectors.section is not None
+    if reading.options.assumed_flow is not None:
+        reading.note("assumed flow", "There are counts as well as an assumed flow.", "The counts were used.")
+    _offer_section_and_period(detectors.section, detectors, road)
+    inputs.account_for_the_rest()
+    return Study(
+        name,
+        (),
+        detectors.main,
+        detectors.section,
+        replace(road.frame, timezone=road.clock.zone),
+        checks=detectors.checks,
+        report=reading.data_report(),
+        simulated=any(part.simulated for part in counts),
+        credit=_credit(part.credit for part in counts),
+        stations=detectors.stations,
+    )
+
+
+def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
     options, clock = reading.options, inputs.clock
     line = inputs.read_route()
     probes = inputs.read_probes()
@@ -38,6 +71,11 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
     cleaned = _cleaned(probes, line, complete, reading)
     frame, is_paper = Frame(probes.unit, cleaned.direction), inputs.century_site == mobile_century.PAPER_SITE
 
+    if day := clock.chosen_day():
+        days = clock.days_of(np.sort(cleaned.fixes.t))
+        cleaned = replace(cleaned, fixes=trips.within(cleaned.fixes, day, reading))
+        if not len(cleaned.fixes):
+            raise MismatchError(f"No probe drives on day {options.day}. Set --day to one of: {listed(days)}.")
     span = clock.span = (float(cleaned.fixes.t.min()), float(cleaned.fixes.t.max()))
     period = clock.period(options.period) if options.period else None
     if is_paper and period is None and clock.zone:
@@ -49,13 +87,20 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
         raise MismatchError(f"No probe drives in the period; they run from {clock.between(*span)}. Change --period.")
     tracks = trips.tracks_of(fixes, reading)
     road = Road(
-        frame, clock, extent(tracks), period or span, period is not None, route=cleaned.route, edges=probes.edges
+        reading,
+        clock,
+        frame,
+        extent(tracks),
+        period or span,
+        period is not None,
+        route=cleaned.route,
+        edges=probes.edges,
     )
     road.preferred_station = mobile_century.PAPER_STATION if is_paper else None
 
-    section = _on_road(options.section, frame)
+    section = on_road(options.section, frame)
     if is_paper and section is None and cleaned.direction == 1:
-        section = _on_road(mobile_century.PAPER_SECTION, frame)
+        section = on_road(mobile_century.PAPER_SECTION, frame)
         section = section if section and _overlap(section, road.extent) else None
     covered = covered_stretch(tracks)
     if section:
@@ -65,7 +110,7 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
     if counts is None:
         detectors = _unmeasured_detector(tracks, complete, entry, road, reading)
     else:
-        detectors = measured_detectors(counts, road, entry, tracks, reading)
+        detectors = measured_detectors(counts, road, entry, tracks)
         if options.assumed_flow is not None:
             reading.note("assumed flow", "There are counts as well as an assumed flow.", "The counts were used.")
         if complete and options.probe_share is None:
@@ -73,9 +118,7 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
     if section is None:
         section = default_section(covered, detectors.main.position, frame)
         check_section(section, tracks, frame, reading)
-    if not reading.partial:
-        reading.offer("section", tuple(round(frame.to_own(end), 9) + 0.0 for end in section))
-        reading.offer("period", tuple(clock.show(float(t)) for t in detectors.main.t[[0, -1]]))
+    _offer_section_and_period(section, detectors, road)
 
     sample = drawn_probes(tracks, reading) if complete else tracks
     inputs.account_for_the_rest()
@@ -90,8 +133,19 @@ def assemble(inputs: Inputs, name: str, reading: Reading) -> Study:
         report=reading.data_report(),
         preset=mobile_century.paper_settings() if is_paper else {},
         simulated=probes.simulated or any(part.simulated for part in counts or ()),
-        credit=". ".join(dict.fromkeys(filter(None, [probes.credit, *(part.credit for part in counts or ())]))),
+        credit=_credit([probes.credit, *(part.credit for part in counts or ())]),
+        stations=detectors.stations,
     )
+
+
+def _offer_section_and_period(section: Stretch, detectors: Detectors, road: Road) -> None:
+    if not road.reading.partial:
+        road.reading.offer("section", tuple(round(road.frame.to_own(end), 9) + 0.0 for end in section))
+        road.reading.offer("period", tuple(road.clock.show(float(t)) for t in detectors.main.t[[0, -1]]))
+
+
+def _credit(credits: Iterable[str]) -> str:
+    return ". ".join(dict.fromkeys(filter(None, credits)))
 
 
 def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Reading) -> _CleanedProbes:
@@ -127,10 +181,6 @@ def _unmeasured_detector(
             "if the probes are all of the traffic, set --probe-share.",
         )
     return Detectors(virtual_detectors.virtual_detector(tracks, position, road, reading))
-
-
-def _on_road(section: tuple[float, float] | None, frame: Frame) -> Stretch | None:
-    return section and (frame.to_road(section[0]) + 0.0, frame.to_road(section[1]) + 0.0)
 
 
 def _overlap(one: Stretch, other: Stretch) -> bool:

@@ -1,5 +1,6 @@
 """One clock for all the files of a study: units, Unix times, date orders and the time zone."""
 
+import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...solver.arrays import Floats
-from .context import Reading, plural
+from .context import Reading, one_line, plural
 from .files.numbers import parse_number
 from .files.times import DAY, SPREADSHEET_EPOCH_DAYS, Stamps, parse_stamps
 from .options import SECONDS_PER_UNIT
@@ -31,7 +32,9 @@ class Clock:
         self._home_zone = home_zone
         self._stated_zone: str | None = None
         self._absolute = self._unzoned = False
-        self.span: tuple[float, float] | None = None
+        # Until probes are read, the chosen date helps to tell the order of the files' dates.
+        midnight = self._chosen_date()
+        self.span = (midnight, midnight + DAY) if np.isfinite(midnight) else None
 
     @property
     def zone(self) -> str | None:
@@ -72,16 +75,39 @@ class Clock:
         stamps = parse_stamps(texts, lambda dates, example: self._date_order(dates, example, name, usual_order))
         return self._from_stamps(stamps, name)
 
+    def chosen_day(self) -> tuple[float, float] | None:
+        """From midnight to midnight of the day that the options name, if they name one."""
+        if self._reading.options.day is None:
+            return None
+        midnights = self._chosen_midnight() + np.array([0, DAY])
+        # Where daylight saving skips midnight, the day starts at one o'clock.
+        start, end = np.fmin(self._from_wall(midnights), self._from_wall(midnights + 3600)).tolist()
+        return start, end
+
+    def days_of(self, seconds: Floats) -> list[str]:
+        """The days on which rising times fall, as ``--day`` takes them."""
+        if self.zone is None:
+            return [f"{day:.0f}" for day in np.unique(seconds // DAY + 1)]
+        utc = pd.to_datetime(seconds[(seconds > 0) & (seconds < _LATEST_UNIX_TIME)], unit="s", utc=True)
+        return utc.tz_convert(self.zone).tz_localize(None).normalize().unique().strftime("%Y-%m-%d").tolist()
+
+    def needs_a_day(self, ends: tuple[float | str, float | str]) -> bool:
+        """Whether a period is given in clock times, with no date."""
+        return not _clock_times(ends).dated and bool(np.isfinite(_clock_times(ends).wall).any())
+
     def period(self, ends: tuple[float | str, float | str]) -> tuple[float, float]:
-        clocks = parse_stamps([str(end) for end in ends], lambda dates, example: "ymd")
+        clocks, day = _clock_times(ends), self.chosen_day()
         if clocks.dated or not np.isfinite(clocks.wall).all():
             start, end = (self._moment(end) for end in ends)
+            if day and not (start < day[1] and day[0] < end):
+                message = f"The period {ends[0]} to {ends[1]} is not on day {self._reading.options.day}."
+                self._reading.ask("period", message + " Give {flag} as clock times, or leave it or --day out.")
         else:
-            if self.span and self.span[1] - self.span[0] > ONE_DAY_AT_MOST:
-                message = f"The probes run from {self.between(*self.span)}, so {{flag}} needs dates with its times."
-                self._reading.ask("period", message)
-            wall = self._on_probes_day(clocks.wall + np.array([0, DAY * (clocks.wall[1] < clocks.wall[0])]))
-            start, end = (self._localised(wall) if self.zone else wall).tolist()
+            if not day and self.span and self.span[1] - self.span[0] > ONE_DAY_AT_MOST:
+                message = f"The probes run from {self.between(*self.span)}, so {{flag}} needs dates with its times"
+                self._reading.ask("period", message + ", or set --day.")
+            wall = clocks.wall + np.array([0, DAY * (clocks.wall[1] < clocks.wall[0])])
+            start, end = self._from_wall(wall + self._chosen_midnight() if day else self._on_probes_day(wall)).tolist()
         if not start < end:
             self._reading.ask("period", f"The period {ends[0]} to {ends[1]} is empty. Give {{flag}} its start first.")
         return start, end
@@ -95,6 +121,27 @@ class Clock:
     def between(self, start: float, end: float) -> str:
         return f"{self.show(start)} to {self.show(end)}" + ("" if self.zone else " s")
 
+    def _chosen_date(self) -> float:
+        """Its midnight on the wall clock, or NaN. Only a date with its year first is certain."""
+        day = (self._reading.options.day or "").strip()
+        if not re.match(r"\d{4}[-/.]\d", day):
+            return np.nan
+        return float(
+            parse_stamps([day if ":" in day else f"{day} 00:00"], lambda dates, example: "ymd").wall[0] // DAY * DAY
+        )
+
+    def _chosen_midnight(self) -> float:
+        day = (self._reading.options.day or "").strip()
+        number = (int(day) - 1) * DAY if re.fullmatch(r"-?\d{1,7}", day) else np.nan
+        midnight = self._chosen_date() if self.zone else number
+        if np.isnan(midnight):
+            form = "a date such as 2024-07-11" if self.zone else "the day's number from 1, as the times have no dates"
+            self._reading.ask("day", f"{one_line(day, 40)!r} is not a day on the files' clock. Give {{flag}} {form}.")
+        return midnight
+
+    def _from_wall(self, wall: Floats) -> Floats:
+        return self._localised(wall) if self.zone else wall
+
     def _moment(self, end: float | str) -> float:
         seconds = parse_number(str(end))
         if np.isnan(seconds):
@@ -105,7 +152,7 @@ class Clock:
                 seconds = stamps.wall[0] - stamps.offset[0]
             else:
                 wall = stamps.wall if stamps.dated else self._on_probes_day(stamps.wall)
-                seconds = self._localised(wall)[0] if self.zone else wall[0]
+                seconds = self._from_wall(wall)[0]
         if not np.isfinite(seconds):
             forms = "a time such as 11:30 or '2024-02-01 11:30'" if self.zone else "seconds, as the files do"
             self._reading.ask("period", f"{end!r} is not a time on the files' clock. Give {{flag}} {forms}.")
@@ -153,7 +200,7 @@ class Clock:
 
     def _on_probes_day(self, since_midnight: Floats) -> Floats:
         """Clock times with no date go on the day that brings them nearest to the probes."""
-        if self.span is None:
+        if self.span is None or (self.zone is None and self._reading.options.day and _is_unix(self.span[0])):
             return since_midnight
         middle = (self.span[0] + self.span[1]) / 2
         if self.zone and _is_unix(middle):
@@ -183,6 +230,10 @@ class Clock:
         if given and not readable[given] and readable[possible[0]]:
             return possible[0]  # The option is meant for another file.
         return order
+
+
+def _clock_times(ends: tuple[float | str, float | str]) -> Stamps:
+    return parse_stamps([str(end) for end in ends], lambda dates, example: "ymd")
 
 
 def _is_unix(seconds: float) -> bool:

@@ -9,6 +9,8 @@ from ..study import METRES_PER_UNIT
 
 SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 SECONDS_PER_RATE = {"veh/h": 3600.0, "veh/min": 60.0, "veh/s": 1.0}
+SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": METRES_PER_UNIT["mi"] / 3600}
+OCCUPANCY_UNITS = {"fraction": 1.0, "percent": 0.01}
 
 ALLOWED = {
     "position_unit": tuple(METRES_PER_UNIT),
@@ -16,6 +18,8 @@ ALLOWED = {
     "time_unit": tuple(SECONDS_PER_UNIT),
     "count_time_unit": tuple(SECONDS_PER_UNIT),
     "count_unit": ("veh", *SECONDS_PER_RATE),
+    "speed_unit": tuple(SPEED_UNITS),
+    "occupancy_unit": tuple(OCCUPANCY_UNITS),
     "count_stamp": ("start", "end"),
     "zero_counts": ("empty", "missing"),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -36,9 +40,10 @@ class ReadOptions:
     Attributes
     ----------
     vehicle_column, trip_column, site_column, time_column, date_column, position_column, latitude_column,
-    longitude_column
+    longitude_column, probe_lane_column
         Headers in the probe table. An empty string says that the table has no such column.
-    count_time_column, count_date_column, count_column, count_position_column, station_column, lane_column
+    count_time_column, count_date_column, count_column, count_position_column, station_column, lane_column,
+    speed_column, occupancy_column, kind_column
         Headers in the count table, likewise.
     position_unit, count_position_unit
         ``m``, ``km``, ``ft`` or ``mi``.
@@ -46,6 +51,8 @@ class ReadOptions:
         ``s``, ``ms``, ``us``, ``ns``, ``min`` or ``h``, for times that are plain numbers.
     count_unit
         ``veh`` for vehicles in the interval, or a rate: ``veh/h``, ``veh/min``, ``veh/s``.
+    speed_unit, occupancy_unit
+        ``m/s``, ``km/h`` or ``mph``; and ``fraction`` or ``percent``.
     count_stamp
         Whether a count's time is the ``start`` or the ``end`` of its interval.
     zero_counts
@@ -59,13 +66,15 @@ class ReadOptions:
     direction
         Whether positions are ``increasing`` or ``decreasing`` as the traffic of interest drives.
     section
-        Entry and exit, in the probe file's own positions.
+        Entry and exit, in the probe file's own positions, or in the stations' if there are no probes.
     period
         Start and end: seconds, clock times (``"11:30"``) or dates with times.
+    day
+        The day to read: a date (``"2024-07-11"``), or its number from 1 where times are plain seconds.
     site, recording
         The road, and the recording on it (numbered from 1), where a file has several.
     station, lanes
-        The detector that labels the vehicles, and the lanes that count.
+        The reference station, which labels the vehicles, and the lanes to study.
     lane_count
         The road's lanes, where counts are totals. It bounds the flows that are believed.
     detector_position
@@ -117,6 +126,13 @@ class ReadOptions:
     probe_share: float | None = None
     probe_seed: int | None = None
     route_tolerance: float | None = None
+    probe_lane_column: str | None = None
+    speed_column: str | None = None
+    occupancy_column: str | None = None
+    kind_column: str | None = None
+    speed_unit: str | None = None
+    occupancy_unit: str | None = None
+    day: str | None = None
 
     def __post_init__(self) -> None:
         self._make_plain()
@@ -140,7 +156,7 @@ class ReadOptions:
             value = getattr(self, field.name)
             if isinstance(value, list):
                 value = tuple(value)
-            if value is not None and field.name in ("site", "recording", "station"):
+            if value is not None and field.name in ("site", "recording", "station", "day"):
                 value = str(value)
             if value is not None and field.name == "lanes":
                 value = tuple(map(str, value if isinstance(value, tuple) else [value])) or None

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 # Titles without their unit, blanks or case, the most specific first.
@@ -26,6 +26,7 @@ _TITLES = {
     "totalvolume totalcount trafficvolume anzahl flow totalflow flows flowrate q intensity debit total n",
     "station": "stationid station detectorid detector sensorid sensor loopid loop vds vdsid pemsid fkpemsid counter",
     "lane": "lane laneid laneno lanenumber laneindex",
+    "kind": "kind stationkind stationtype lanetype detectortype sensortype roadtype facilitytype type",
     "density": "density",
 }
 _ROLES = {role: titles.split() for role, titles in _TITLES.items()}
@@ -34,7 +35,7 @@ _KNOWN = {title for titles in _ROLES.values() for title in titles} | {"speed", "
 _KEYWORDS = {
     "vehicle": {"vehicle", "veh", "probe", "device", "car"},
     "time": {"time", "timestamp", "datetime"},
-    "position": {"position", "postmile", "milepost", "chainage", "distance"},
+    "position": {"position", "postmile", "milepost", "milemarker", "chainage", "distance"},
     "latitude": {"latitude", "lat"},
     "longitude": {"longitude", "lon", "lng"},
     "count": {"count", "volume", "flow"},
@@ -74,7 +75,33 @@ _IMPLIED = {
     "km": {"kilometrepoint", "kilometerpoint", "kmpost", "pk"},
 }
 _BARE_UNIT_ROLES = {"position": "length", "time": "time", "count": "count"}
-_LANE_TITLE = re.compile(r"(?:count|flow|volume)?(?:lane|ln|l)(\d{1,2})(?:count|flow|volume)?")
+_LANE = r"(?:lane|ln|l)(\d{1,2})"
+_COUNT = "(?:count|flow|volume|vol)"
+_LANE_TITLE = re.compile(f"{_COUNT}?{_LANE}{_COUNT}?")
+_NUMBERED_COUNT = re.compile(rf"{_COUNT}(\d{{1,2}})")
+
+# Speed and occupancy are matched whole, so that a speed limit or a percentile is not taken for the mean.
+_MEASURED_UNITS = {
+    "speed": {
+        "m/s": "ms mps mpers meterspersecond metrespersecond",
+        "km/h": "kmh kph kmph kmhr kmperh kmperhour kilometersperhour kilometresperhour",
+        "mph": "mph mih mihr milesperhour",
+    },
+    "occupancy": {"fraction": "fraction frac ratio", "percent": "percent pct perc percentage"},
+}
+_MEASURED_NAMES = {
+    "speed": "speeds?|spd|velocity|v|vmed|geschwindigkeit|vitesse|velocidad|snelheid|(?=mph|kph|kmh)",
+    "occupancy": "occupancy|occs?|occup|belegung|ocupacion",
+}
+_MEAN = "(?:average|avg|ave|mean|harmonic|space|time|total|station|traffic|vehicle|value)*"
+_MEASURED_TITLES = {
+    quantity: re.compile(
+        rf"{_MEAN}(?:{_LANE})?{_MEAN}(?:{names}){_MEAN}(?:(?:in)?(?:{units}))?"
+        rf"(?:(?:lane|ln|l)?(\d{{1,2}}))??(?:(?:in)?(?:{units}))?"
+    )
+    for quantity, names in _MEASURED_NAMES.items()
+    for units in ["|".join(" ".join(_MEASURED_UNITS[quantity].values()).split())]
+}
 
 
 @lru_cache(maxsize=4096)
@@ -92,12 +119,17 @@ def known_names(row: list[str]) -> int:
 
 
 def unit_in(title: str, quantity: str) -> str | None:
-    """The unit of a ``length``, ``time`` or ``count`` that a title ends with or implies.
+    """The unit of a ``length``, ``time`` or ``count`` that a title ends with or implies, or that of a
+    ``speed`` or an ``occupancy`` that it holds.
 
     >>> unit_in("Distance (km)", "length"), unit_in("flow_veh_h", "count"), unit_in("Postmile", "length")
     ('km', 'veh/h', 'mi')
     """
     parts = words(title)
+    if quantity in _MEASURED_UNITS:
+        phrases = {"".join(parts[start:stop]) for stop in range(len(parts) + 1) for start in range(stop)}
+        phrases |= {"percent"} if "%" in title else set()
+        return next((unit for unit, names in _MEASURED_UNITS[quantity].items() if phrases & set(names.split())), None)
     for start in range(len(parts)):
         of, unit = _SPELLINGS.get("".join(parts[start:]), ("", ""))
         if of == quantity:
@@ -111,9 +143,28 @@ def find_column(columns: Iterable[str], role: str) -> str | None:
     return min(ranks, key=lambda column: (ranks[column], squashed(column)), default=None)
 
 
-def lane_columns(columns: Iterable[str]) -> dict[str, str]:
+def lane_columns(columns: Sequence[str]) -> dict[str, str]:
     """Lane numbers and their columns, in a table with a count column for each lane."""
-    return {match[1]: column for column in columns if (match := _LANE_TITLE.fullmatch(_stem(column)))}
+    if named := {match[1]: column for column in columns if (match := _LANE_TITLE.fullmatch(_stem(column)))}:
+        return named
+    # A bare number may be a class of vehicles. It is a lane if speed or occupancy is numbered alike.
+    numbered = {match[1]: column for column in columns if (match := _NUMBERED_COUNT.fullmatch(_stem(column)))}
+    alike = any(numbered.keys() <= measured_columns(columns, quantity).keys() for quantity in _MEASURED_TITLES)
+    return numbered if alike and len(numbered) > 1 else {}
+
+
+def measured_columns(columns: Iterable[str], quantity: str) -> dict[str, str]:
+    """The columns of ``speed`` or ``occupancy`` by lane number, or under "" if no lane is named.
+
+    >>> measured_columns(["Avg Speed (mph)", "lane2_speed", "speed_limit"], "speed")
+    {'': 'Avg Speed (mph)', '2': 'lane2_speed'}
+    """
+    found: dict[str, str] = {}
+    # A space mean is what the model needs, and a stated unit spares a question.
+    for column in sorted(columns, key=lambda c: (not {"harmonic", "space"} & set(words(c)), not unit_in(c, quantity))):
+        if match := _MEASURED_TITLES[quantity].fullmatch(squashed(column)):
+            found.setdefault(match[1] or match[2] or "", column)
+    return found
 
 
 @lru_cache(maxsize=4096)

@@ -9,7 +9,7 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d*)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _NEGATED = re.compile(r"\((.+)\)|(.+)-")
-_WITH_UNIT = re.compile(r"[-+−(]?[\d.,]*\d[\d.,\s]*\)?\s*([^\W\d_]{1,10}(?:/[a-z]{1,4})?|°)")
+_WITH_UNIT = re.compile(r"[-+−(]?[\d.,]*\d[\d.,\s]*\)?\s*([^\W\d_]{1,10}(?:/[a-z]{1,4})?|[°%])")
 
 
 def parse_number(text: str, decimal: str = ".", unit: str = "") -> float:

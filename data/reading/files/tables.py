@@ -1,5 +1,6 @@
 """A table of any origin, read a chunk at a time into columns of numbers and of text."""
 
+import copy
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -50,6 +51,14 @@ class Table(ABC):
     def source(self) -> int:
         return self.reading.ledger.open(self.name)
 
+    def for_a_first_pass(self, *, whole: bool) -> "Table":
+        """A copy whose rows stay out of the accounts. With ``whole``, even a preview reads it to its end."""
+        table, reading = copy.copy(self), self.reading
+        previewing = reading.previewing and not whole
+        table.reading = Reading(reading.options, lambda _, text: reading.report(0, text), previewing=previewing)
+        table.__dict__.pop("source", None)
+        return table
+
     def cells(self, column: str) -> list[str]:
         index = self.columns.index(column)
         return [row[index] for row in self.head if row[index]]
@@ -69,16 +78,18 @@ class Table(ABC):
         row_filter: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
         *,
         verbatim: Collection[str] = (),
+        small: Collection[str] = (),
     ) -> pd.DataFrame:
         """Columns by role: floats (NaN if unreadable) and categories ("" if empty). ``row_filter`` thins each chunk.
 
-        The ``verbatim`` roles hold text that seldom repeats, such as times, and stay plain strings.
+        The ``verbatim`` roles hold text that seldom repeats, such as times, and stay plain strings. The ``small``
+        roles never reach a thousand, so a comma in them is a decimal mark.
         """
         parts, rows = [], 0
         convert = {role: _strings if role in verbatim else _CategoryEncoder().categories for role in texts}
         only_numbers = [column for column in dict.fromkeys(numbers.values()) if column not in texts.values()]
         for chunk in self.chunks(only_numbers, list(dict.fromkeys(texts.values()))):
-            columns = {role: self._numbers(chunk[column], column) for role, column in numbers.items()}
+            columns = {role: self._numbers(chunk[column], column, role in small) for role, column in numbers.items()}
             words = {role: convert[role](chunk[column]) for role, column in texts.items()}
             part = pd.DataFrame(columns | words)
             parts.append(row_filter(part) if row_filter else part)
@@ -130,14 +141,16 @@ class Table(ABC):
         cells = list(chain.from_iterable(self.head))
         return self.reading.offer("decimal", decimal_mark(cells) if "," in "".join(cells) else None)
 
-    def _numbers(self, values: pd.Series, column: str) -> Floats:
+    def _numbers(self, values: pd.Series, column: str, is_small: bool) -> Floats:
         if is_numeric_dtype(values):
             numbers = values.to_numpy(dtype=np.float64, na_value=np.nan)
         else:
             codes, distinct = pd.factorize(values)
             cells, unit = [str(cell) for cell in distinct], self.stated_unit(column)
             mark = self.decimal or decimal_mark(cells[:5000], unit) or decimal_mark(chain(*self.head))
-            if mark is None and (doubt := doubtful_comma(cells, unit)):
+            if is_small and doubtful_comma(cells, unit):
+                mark = ","
+            elif mark is None and (doubt := doubtful_comma(cells, unit)):
                 message = f"In {self.name}, {doubt!r} in {column!r} may have a decimal comma or a thousands comma."
                 self.reading.ask("decimal", message + " Set {flag} to , or to . to say which is the decimal mark.")
             parsed = np.array([*(parse_number(cell, mark or ".", unit) for cell in cells), np.nan])

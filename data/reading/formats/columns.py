@@ -1,6 +1,6 @@
 """The columns of a table with free titles: which has which role, and what their times and lengths are."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -42,24 +42,58 @@ class Columns:
             self.table.reading.ask(self.fields[role], f"{message}{listed(self.table.columns, 12)}.{none}")
         return self.found[role]
 
-    def read(self, numbers: Mapping[str, str], texts: Mapping[str, str]) -> pd.DataFrame:
+    def read(
+        self,
+        numbers: Mapping[str, str],
+        texts: Mapping[str, str],
+        row_filter: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
+        table: Table | None = None,
+    ) -> pd.DataFrame:
         """Adds the time columns, as numbers or text."""
         numbers, texts = dict(numbers), dict(texts)
         for role in ("time", "end", "date"):
             if column := self.found.get(role):
                 is_number = role != "date" and self.table.is_numeric(column)
                 (numbers if is_number else texts)[role] = column
-        return self.table.read(numbers, texts, verbatim=("time", "end"))
+        small = [role for role in numbers if role.startswith(("speed", "occupancy"))]
+        return (table or self.table).read(numbers, texts, row_filter, verbatim=("time", "end"), small=small)
 
-    def seconds(self, rows: pd.DataFrame, role: str, clock: Clock, unit_field: str) -> Floats:
+    def stamps(self, rows: pd.DataFrame, role: str) -> pd.Series:
+        """A time column as it is written, with its date if that stands apart."""
         column, values = self.found[role], rows[role]
+        if (
+            self.table.is_numeric(column)
+            or "date" not in rows
+            or any(len(cell) > 15 for cell in self.table.cells(column))
+        ):
+            return values
+        dates = rows["date"].astype(str).str.replace(r"[ T]00:00:00$", "", regex=True)
+        return dates + " " + values.astype(str).replace("", "?")
+
+    def seconds(self, stamps: pd.Series, role: str, clock: Clock, unit_field: str) -> Floats:
+        column = self.found[role]
         if self.table.is_numeric(column):
             unit = stated_unit(self.table, column, "time")
-            return clock.from_numbers(values.to_numpy(np.float64), unit, unit_field, self.table.name)
-        if "date" in rows and not any(len(cell) > 15 for cell in self.table.cells(column)):
-            dates = rows["date"].astype(str).str.replace(r"[ T]00:00:00$", "", regex=True)
-            values = dates + " " + values.astype(str).replace("", "?")
-        return text_seconds(self.table, values, column, clock)
+            return clock.from_numbers(stamps.to_numpy(np.float64), unit, unit_field, self.table.name)
+        return text_seconds(self.table, stamps, column, clock)
+
+    def distinct_times(self, clock: Clock, unit_field: str, *, whole: bool) -> dict[str, pd.Series]:
+        """For the time and the end, the seconds of every stamp, from a first pass over those columns alone.
+
+        Units and the order of dates show only in the whole table. With them settled, rows can be dropped as they come.
+        """
+        seen: dict[str, list[pd.Series]] = {role: [] for role in ("time", "end") if role in self.found}
+
+        def collect(rows: pd.DataFrame) -> pd.DataFrame:
+            for role, distinct in seen.items():
+                distinct[:] = [pd.concat([*distinct, self.stamps(rows, role)]).drop_duplicates()]
+            return rows.iloc[:0].copy()
+
+        self.read({}, {}, collect, self.table.for_a_first_pass(whole=whole))
+        return {
+            role: pd.Series(self.seconds(stamps, role, clock, unit_field), pd.Index(stamps))
+            for role, (stamps,) in seen.items()
+        }
 
 
 def text_seconds(table: Table, values: pd.Series, column: str, clock: Clock, usual_order: str | None = None) -> Floats:

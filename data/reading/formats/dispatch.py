@@ -7,11 +7,12 @@ from ...errors import InputError
 from ..clock import Clock
 from ..context import Reading, listed, plural
 from ..files.tables import Table
-from ..stations.counts import Road, StationCounts
+from ..stations.counts import StationCounts
+from ..stations.road import Road
 from ..tracks.fixes import Probes, joined
-from . import geo, mobile_century, ngsim, pems, sumo
+from . import geo, mobile_century, ngsim, pems, sumo, sumo_network
 from .count_table import read_count_table
-from .probe_table import read_probe_table
+from .probe_table import in_chosen_lanes, read_probe_table
 from .recognise import Format, Input
 from .station_table import read_station_table
 
@@ -25,7 +26,7 @@ class Inputs:
     def __init__(self, inputs: list[Input], reading: Reading) -> None:
         self._all, self._reading = inputs, reading
         self.clock = Clock(reading, pems.ZONE if self._of(*_PACIFIC) else None)
-        self._layout = sumo.read_layout([item.file for item in self._of(Format.SUMO_LAYOUT)], reading)
+        self._layout = sumo_network.read_layout([item.file for item in self._of(Format.SUMO_LAYOUT)], reading)
 
     def in_role(self, role: str) -> list[Input]:
         return [item for item in self._all if item.role == role]
@@ -45,7 +46,9 @@ class Inputs:
         items, reading = self.in_role("probes"), self._reading
         if not items:
             found = listed((f"{item.file.name}: {item.format.title}" for item in self._all), 4) or "no files"
-            raise InputError(f"None of the files holds probes ({found}). Add one with vehicles, times and positions.")
+            raise InputError(
+                f"None of the files holds probes or counts ({found}). Add one with vehicles or counts over time."
+            )
         formats = {item.format for item in items}
         if len(formats) > 1 and formats != {Format.PROBE_TABLE, Format.GPX_TRACKS}:
             kinds = listed(sorted(format.title for format in formats))
@@ -59,7 +62,7 @@ class Inputs:
         parts = [self._probe_file(item) for item in items]
         if len({part.fixes.lon_lat is None for part in parts}) > 1:
             raise InputError("Some probe files have positions, and others latitude and longitude. Give one kind.")
-        return replace(parts[0], fixes=joined([part.fixes for part in parts]))
+        return replace(parts[0], fixes=in_chosen_lanes(joined([part.fixes for part in parts]), parts, reading))
 
     def read_counts(self, road: Road) -> list[StationCounts]:
         for table in self._tables(Format.STATION_TABLE):
@@ -69,6 +72,8 @@ class Inputs:
             parts += pems.read_pems(table, road)
         for table in self._tables(Format.CENTURY_LOOPS):
             parts += mobile_century.read_loops(table, road)
+        if self._of(Format.SUMO_LOOPS) and road.extent is None:
+            road.edges = sumo_network.main_road(self._layout, self._reading)
         for item in self._of(Format.SUMO_LOOPS):
             parts += sumo.read_loops(item.file, self._layout, road, self._reading)
         return parts

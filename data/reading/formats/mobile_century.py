@@ -12,7 +12,8 @@ from ..clock import Clock
 from ..files.headers import find_column, squashed
 from ..files.numbers import parse_number
 from ..files.tables import Table
-from ..stations.counts import OUTSIDE, Road, StationCounts, StationSite, cells_by_station, plain_ids
+from ..stations.counts import OUTSIDE, StationCounts, StationSite, cells_of, plain_ids
+from ..stations.road import Road
 from ..tracks.fixes import Probes, fixes_from
 from .columns import named_column
 
@@ -85,14 +86,13 @@ def read_loops(table: Table, road: Road) -> list[StationCounts]:
     rows = table.keep(rows, (rows["station"] != "").to_numpy(), "no station id")
     table.reading.offer("station", None, sorted(rows["station"].unique()))
     rows = table.keep(rows, road.near_period(rows["t"].to_numpy()), OUTSIDE)
-    parts = []
+    parts, direction = [], {"NB": 1, "SB": -1}.get(site_in_name(table.name) or "", 0)
     for name, own in rows.groupby("station"):
-        flows = _by_lane(own["flows"])
-        lanes = {str(lane + 1): f"lane {lane + 1}" for lane in range(flows.shape[1])}
-        own = own.assign(**dict(zip(lanes.values(), flows.T, strict=True)))
-        own = own.assign(occupied=np.any(_by_lane(own["occs"]) > 0, axis=1) if "occs" in own else False)
-        station = road.stations.get(str(name), StationSite(str(name)))
-        cells = cells_by_station(own, lanes, table.source)[station.id]
+        lists = {"count": _by_lane(own["flows"])} | ({"occupancy": _by_lane(own["occs"])} if "occs" in own else {})
+        by_lane = {f"{quantity} {n}": lane for quantity, values in lists.items() for n, lane in enumerate(values.T, 1)}
+        lanes = [str(lane + 1) for lane in range(lists["count"].shape[1])]
+        station = replace(road.stations.get(str(name), StationSite(str(name))), postmile_direction=direction)
+        cells = cells_of(own.assign(**by_lane), lanes, table.source)
         parts.append(StationCounts(station, cells, zeros="suspect", credit=CREDIT))
     return parts
 

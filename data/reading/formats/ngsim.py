@@ -13,9 +13,8 @@ from ..clock import Clock
 from ..context import Reading
 from ..files.numbers import parse_number
 from ..files.tables import Table
-from ..stations.counts import plain_id
-from ..stations.detectors import chosen_lanes
-from ..stations.intervals import lane_order
+from ..stations.counts import lane_order, plain_id
+from ..stations.lanes import chosen_lanes
 from ..tracks.fixes import Codes, Fixes, Probes, fixes_from, joined
 from .columns import named_column
 

@@ -1,4 +1,4 @@
-"""Caltrans PeMS station files: 30-second and 5-minute counts of a whole district, with no header."""
+"""Caltrans PeMS station files: 30-second and 5-minute records of a whole district, with no header."""
 
 import math
 import re
@@ -6,26 +6,30 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..context import MismatchError, Reading, listed
+from ...errors import InputError
+from ..context import MismatchError, Reading
 from ..files.tables import Table
+from ..options import SPEED_UNITS
 from ..stations.counts import (
     ALL_LANES,
+    MAINLINE,
     OUTSIDE,
-    Road,
     StationCounts,
     StationSite,
-    cells_by_station,
+    cells_of,
     plain_id,
     plain_ids,
 )
+from ..stations.gathering import candidate_sites
+from ..stations.road import Road
 from ..tracks.section import described
 from .columns import text_seconds
-from .station_table import keyword
+from .station_table import keyword, kind_of
 
 ZONE = "America/Los_Angeles"
 CREDIT = "Counts: Caltrans Performance Measurement System (PeMS)"
+_LANE_FIELDS = ("count", "occupancy", "speed", "observed")
 _LANES = 8  # lanes that the layout has room for
-_NOT_MAINLINE = {"OR", "FR", "HV", "FF", "CD"}
 _MOST_UNCHOSEN_STATIONS = 50  # stations; more is a district, too large to read without a choice
 
 
@@ -43,13 +47,14 @@ def pems_seconds(table: Table) -> int | None:
 
 def read_pems(table: Table, road: Road) -> list[StationCounts]:
     seconds, reading, columns = pems_seconds(table) or 30, table.reading, table.columns
-    first, stride = (2, 3) if seconds == 30 else (13, 5)
-    places = dict(enumerate(range(first, len(columns) - 1, stride)[:_LANES], 1))
-    numbers = {f"lane {lane}": columns[at] for lane, at in places.items()}
-    numbers |= {f"occupancy {lane}": columns[at + 1] for lane, at in places.items()}
+    # Each lane has its flow, occupancy and speed (mph) in turn. The 5-minute file adds whether it was observed.
+    roles, first, stride = (_LANE_FIELDS[:3], 2, 3) if seconds == 30 else (_LANE_FIELDS, 13, 5)
+    starts = dict(enumerate(range(first, len(columns) - 1, stride)[:_LANES], 1))
+    numbers = {f"{role} {lane}": c for lane, at in starts.items() for role, c in zip(roles, columns[at:], strict=False)}
     texts = {"time": columns[0], "station": columns[1]}
     if seconds == 300:
-        numbers |= {"observed": columns[8], "total": columns[9]}
+        numbers |= {f"{role} {ALL_LANES}": column for role, column in zip(roles[:3], columns[9:], strict=False)}
+        numbers |= {"observed": columns[8]}
         texts |= {"type": columns[5]}
     wanted, seen = _wanted_stations(road, reading), set[str]()
 
@@ -57,9 +62,17 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
         rows = rows.assign(station=plain_ids(rows["station"]))
         seen.update(filter(str.isdigit, rows["station"].unique()))
         if wanted is None and len(seen) > _MOST_UNCHOSEN_STATIONS:
-            reading.offer("station", None, sorted(seen))
             message = f"{table.name} holds many stations and no positions. Add the district's metadata file"
+            if road.extent is None:
+                raise InputError(message + ".")
+            reading.offer("station", None, sorted(seen))
             reading.ask("station", message + ", or set {flag} and --detector-position.")
+        if (
+            wanted
+            and road.extent is None
+            and len(candidate_sites(map(road.stations.__getitem__, seen & wanted), road)) > 1
+        ):
+            reading.pick("site", candidate_sites(road.stations.values(), road), "road")
         rows = table.keep(rows, rows["station"].isin(seen if wanted is None else wanted).to_numpy(), "another station")
         rows = rows.assign(t=text_seconds(table, rows["time"], columns[0], road.clock, "mdy"))
         rows = table.keep_readable(rows, "t", columns[0], "date_order")
@@ -68,52 +81,58 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
     rows = table.read(numbers, texts, wanted_rows)
     reading.offer("station", None, sorted(seen if wanted is None or not road.stations else seen & wanted))
     at_end = reading.offer("count_stamp", "start") == "end"
-    rows = rows.assign(
-        t=rows["t"] - seconds * at_end,
-        end=rows["t"] + seconds * (not at_end),
-        imputed=rows["observed"] == 0 if seconds == 300 else False,
-        occupied=(rows[[f"occupancy {lane}" for lane in places]] > 0).any(axis=1),
-    )
+    rows = rows.assign(t=rows["t"] - seconds * at_end, end=rows["t"] + seconds * (not at_end))
+    rows = rows.assign(**{role: rows[role] * SPEED_UNITS["mph"] for role in numbers if role.startswith("speed")})
+    if seconds == 300:
+        rows = _with_imputed(rows, list(starts), by_lane=reading.options.lanes is not None)
     parts = []
     for name, own in rows.groupby("station"):
-        mainline = seconds == 30 or keyword(str(own["type"].iloc[0])) not in _NOT_MAINLINE
-        station = road.stations.get(str(name), StationSite(str(name), mainline=mainline))
-        cells = cells_by_station(own, _lanes(own, list(places), station), table.source)[station.id]
+        kind = kind_of(str(own["type"].iloc[0]) or "ML") if seconds == 300 else MAINLINE
+        station = road.stations.get(str(name), StationSite(str(name), kind=kind))
+        cells = cells_of(own, _lanes(own, list(starts), station), table.source)
         parts.append(StationCounts(station, cells, zeros="suspect", credit=CREDIT))
-        if seconds == 300 and (part := int(own["observed"].between(0, 100, "neither").sum())):
-            found = f"The {station.name} was only partly observed in {part:,} of {len(own):,} intervals."
-            reading.note("imputed", found, "The values that PeMS imputed were kept.")
     return parts
 
 
-def _lanes(rows: pd.DataFrame, numbers: list[int], station: StationSite) -> dict[str, str]:
+def _with_imputed(rows: pd.DataFrame, lanes: list[int], *, by_lane: bool) -> pd.DataFrame:
+    """The station's % observed holds for all its lanes together. For some of them, their own flags say more."""
+    imputed = (1 - rows["observed"] / 100).clip(0, 1).fillna(0)
+    flags = {lane: rows[f"observed {lane}"] for lane in lanes if by_lane and f"observed {lane}" in rows}
+    partly = imputed.between(0, 1, "neither")
+    own = {f"imputed {lane}": (1 - flag).where(partly & flag.isin([0, 1]), imputed) for lane, flag in flags.items()}
+    return rows.assign(imputed=imputed, **own)
+
+
+def _lanes(rows: pd.DataFrame, numbers: list[int], station: StationSite) -> list[str]:
     """The lanes that exist. The file has room for eight, and some stations give only a total."""
-    reported = rows[[f"lane {lane}" for lane in numbers]].notna()
-    if "total" in rows and (not numbers or (rows["total"].notna() & ~reported.any(axis=1)).any()):
-        return {ALL_LANES: "total"}
-    last = max([station.lanes or 1, *(lane for lane in numbers if reported[f"lane {lane}"].any())])
-    return {str(lane): f"lane {lane}" for lane in numbers[:last]}
+    reported = rows[[f"count {lane}" for lane in numbers]].notna()
+    total = rows.get(f"count {ALL_LANES}")
+    if total is not None and (not numbers or (total.notna() & ~reported.any(axis=1)).any()):
+        return [ALL_LANES]
+    last = max([station.lanes or 1, *(lane for lane in numbers if reported[f"count {lane}"].any())])
+    return [str(lane) for lane in numbers[:last]]
 
 
 def _wanted_stations(road: Road, reading: Reading) -> set[str] | None:
-    """The mainline stations of one freeway and direction that the probes pass. None if nothing narrows them."""
+    """The stations of one freeway and direction, with its ramps. None if nothing narrows them."""
     named = reading.options.station
     if not road.stations:
-        return {named} if named else None
+        return {named} if named and road.extent else None
+    if road.extent is None:
+        sites = candidate_sites(road.stations.values(), road)
+        if reading.options.site is not None and sites:
+            sites = [reading.pick("site", sites, "road")]
+        return {station.id for station in road.stations.values() if station.site in sites or not sites}
     passed = [station for station in road.stations.values() if station.mainline and road.reaches(station.position)]
     sites = sorted({station.site for station in passed})
     if named:
         site = road.stations[named].site if named in road.stations else None
-        return {named} | {station.id for station in passed if station.site == site}
+        return {named} | {station.id for station in road.stations.values() if station.site == site}
     if not passed:
         reading.offer("station", None, sorted(road.stations))
         raise MismatchError(
             f"No mainline station of the metadata lies where the probes drive ({described(road.extent, road.frame)}). "
             "Give the probes in absolute postmiles, or set --station and --detector-position."
-        )
-    if unplaced := [s.id for s in road.stations.values() if s.site in sites and math.isnan(s.postmile)]:
-        reading.note(
-            "station", f"The metadata give no postmile for {listed(unplaced)}.", "Such stations were left out."
         )
     along = [site for site in sites if _runs_with_probes([s for s in passed if s.site == site], road)]
     site = reading.pick(
@@ -121,7 +140,7 @@ def _wanted_stations(road: Road, reading: Reading) -> set[str] | None:
     )
     if site not in along:
         reading.warn("station", f"The stations on {site} face the other way than the probes.", "Check --site.")
-    return {station.id for station in passed if station.site == site}
+    return {station.id for station in road.stations.values() if station.site == site}
 
 
 def _runs_with_probes(stations: list[StationSite], road: Road) -> bool:

@@ -5,8 +5,10 @@ import pandas as pd
 
 from ...study import METRES_PER_UNIT
 from ..clock import Clock
+from ..context import Reading, listed
 from ..files.headers import find_column
 from ..files.tables import Table
+from ..stations.counts import plain_ids
 from ..tracks.fixes import Fixes, Probes, fixes_from
 from .columns import Columns, detect, stated_unit, valid_places
 
@@ -32,8 +34,11 @@ def read_probe_table(table: Table, clock: Clock, *, has_route: bool) -> Probes:
     detected = detect_probe_columns(table)
     if detected["latitude"] and detected["longitude"] and (has_route or not _is_along_the_road(detected["position"])):
         detected["position"] = None
-    columns = Columns(table, _FIELDS, detected)
-    found, options = columns.found, table.reading.options
+    options, fields = table.reading.options, _FIELDS
+    if options.lanes or options.probe_lane_column:
+        fields, detected["lane"] = _FIELDS | {"lane": "probe_lane_column"}, find_column(table.columns, "lane")
+    columns = Columns(table, fields, detected)
+    found = columns.found
     if options.latitude_column and options.position_column is None:
         found.pop("position", None)
     columns.need("time")
@@ -41,11 +46,11 @@ def read_probe_table(table: Table, clock: Clock, *, has_route: bool) -> Probes:
         numbers = {"x": columns.need("position")}
     else:
         numbers = {"lat": columns.need("latitude"), "lon": columns.need("longitude")}
-    rows = columns.read(numbers, {role: found[role] for role in ("vehicle", "trip", "site") if role in found})
+    rows = columns.read(numbers, {role: found[role] for role in ("vehicle", "trip", "site", "lane") if role in found})
     if "site" in rows:
         site = table.reading.pick("site", sorted(filter(None, rows["site"].unique())) or [""], "site")
         rows = table.keep(rows, (rows["site"] == site).to_numpy(), "another site")
-    rows = rows.assign(t=columns.seconds(rows, "time", clock, "time_unit"))
+    rows = rows.assign(t=columns.seconds(columns.stamps(rows, "time"), "time", clock, "time_unit"))
     rows = table.keep_readable(rows, "t", found["time"], "time_column")
     if "vehicle" in rows:
         rows = table.keep_readable(rows, "vehicle", found["vehicle"], "vehicle_column")
@@ -57,13 +62,40 @@ def read_probe_table(table: Table, clock: Clock, *, has_route: bool) -> Probes:
         _check_one_vehicle(rows[["t", *numbers]], columns)
 
     only = (table.file.stem, table.name)
+    in_lanes = plain_ids(rows["lane"]).isin(options.lanes).to_numpy() if options.lanes and "lane" in rows else None
     if "x" not in rows:
-        return Probes(fixes_from(rows, table.source, only))
+        return Probes(fixes_from(rows, table.source, only), in_lanes=in_lanes)
     unit = stated_unit(table, found["position"], "length")
     if unit is None and options.position_unit is None:
         unit = _unit_by_speed(fixes_from(rows, table.source), found["position"], table)
     unit = table.reading.offer("position_unit", unit)
-    return Probes(fixes_from(rows.assign(x=rows["x"] * METRES_PER_UNIT[unit]), table.source, only), unit)
+    return Probes(
+        fixes_from(rows.assign(x=rows["x"] * METRES_PER_UNIT[unit]), table.source, only), unit, in_lanes=in_lanes
+    )
+
+
+def in_chosen_lanes(fixes: Fixes, parts: list[Probes], reading: Reading) -> Fixes:
+    """``fixes`` are those of ``parts``, joined. A trip ends where its vehicle leaves the chosen lanes."""
+    lanes = reading.options.lanes
+    if not lanes:
+        return fixes
+    if all(part.in_lanes is None for part in parts):
+        reading.note("lanes", "The probes name no lane.", "They were all kept, whichever lane they drove in.")
+        return fixes
+    inside = np.concatenate([np.ones(len(p.fixes), bool) if p.in_lanes is None else p.in_lanes for p in parts])
+    order = np.lexsort((fixes.t, fixes.vehicle))
+    fixes, inside = fixes.take(order), inside[order]
+    if not (inside[1:] & inside[:-1] & fixes.continues).any():
+        seen = f"No probe drives in a lane called {listed(lanes)}."
+        reading.warn(
+            "lanes", seen, "All lanes' probes were kept. Name their lanes as the counts do to choose among them."
+        )
+        return fixes
+    if not inside.all():
+        seen = f"Of the probes' fixes, {1 - inside.mean():.0%} are not in lane {listed(lanes)}."
+        action = "They were set aside, and a trip ends at each. Set --probe-lane-column '' to keep all lanes' probes."
+        reading.note("lanes", seen, action)
+    return fixes.split(inside[:-1] & ~inside[1:]).drop(~inside, "lane not chosen", reading.ledger)
 
 
 def _is_along_the_road(column: str | None) -> bool:

@@ -93,7 +93,9 @@ def recognise(file: File, reading: Reading) -> list[Input]:
 def with_roles(inputs: list[Input], reading: Reading) -> list[Input]:
     """Settle what the files are to each other."""
     formats = {item.format for item in inputs}
-    if Format.CENTURY_TRIP in formats:
+    if Format.CENTURY_TRIP in formats or (
+        Format.CENTURY_LOOPS in formats and not any(f.role == "probes" for f in formats)
+    ):
         inputs = _one_century_site(inputs, reading)
     options = reading.options
     for format, wanted in ((Format.PROBE_TABLE, True), (Format.COUNT_TABLE, options.assumed_flow is None)):
@@ -181,14 +183,19 @@ def _one_century_site(inputs: list[Input], reading: Reading) -> list[Input]:
         for item in inputs
         if item.format is Format.CENTURY_TRIP and item.table
     }
-    sites = sorted(set(trips.values()))
+    loops = {mobile_century.site_in_name(item.file.name) for item in inputs if item.format is Format.CENTURY_LOOPS}
+    sites = sorted(set(trips.values()) or filter(None, loops))
+    if not sites:
+        return inputs
     site = reading.pick("site", sites, "direction", sites[0])
     settled = []
     for item in inputs:
         if item.format in (Format.CENTURY_TRIP, Format.CENTURY_LOOPS, Format.STATION_TABLE):
             own = trips.get(item) or mobile_century.site_in_name(item.file.name) or site
             item = item if own == site else replace(item, unused="other direction")
-        elif item.role == "probes" or (item.file.packed and item.file.given_as == "probes" and item.role == "counts"):
+        elif item.role == "probes" or (
+            trips and item.file.packed and item.file.given_as == "probes" and item.role == "counts"
+        ):
             item = replace(item, unused="not needed beside the trip files")
         settled.append(item)
     return settled

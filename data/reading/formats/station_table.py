@@ -1,6 +1,7 @@
 """Where stations stand: PeMS metadata, Mobile Century's list, or any table of stations and places."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Mapping
 
@@ -8,20 +9,32 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Floats
-from ...study import METRES_PER_UNIT
+from ...study import METRES_PER_UNIT, Frame
+from ..context import listed
+from ..files.headers import find_column, squashed, words
 from ..files.tables import Table
-from ..stations.counts import Road, StationSite, plain_ids
+from ..stations.counts import MAINLINE, OFF_RAMP, ON_RAMP, OTHER_KIND, StationSite, plain_ids
+from ..stations.road import Road
 from .columns import detect, named_column, stated_unit
 
 _STATION_TOLERANCE = 100.0  # m from the route; a station's coordinates are often those of its roadside cabinet
 _POSTMILE_DIRECTIONS = {"N": 1, "E": 1, "S": -1, "W": -1}
+_KIND_SPELLINGS = {
+    MAINLINE: "mainline ml main mainlane mainlanes mainroad maincarriageway freeway motorway through gp generalpurpose",
+    ON_RAMP: "onramp on or rampon entry entrance entryramp entranceramp onslip slipon entryslip merge",
+    OFF_RAMP: "offramp off fr rampoff exit exitramp offslip slipoff exitslip diverge",
+    OTHER_KIND: "hv hov hot managed express cd collector collectordistributor ff connector ch ramp",
+}
+_KINDS = {spelling: kind for kind, spellings in _KIND_SPELLINGS.items() for spelling in spellings.split()}
 
 
 def detect_station_columns(table: Table) -> dict[str, str]:
-    found = detect(table, ["station", "id", "latitude", "longitude", "position"])
+    found = detect(table, ["station", "id", "latitude", "longitude", "position", "kind"])
     found["station"] = found["station"] or found["id"]
     found["position"] = named_column(table, "Abs_PM") or found["position"]
-    found |= {role: named_column(table, role) for role in ("Fwy", "Dir", "Type", "Lanes")}
+    found |= {role: named_column(table, role) for role in ("Fwy", "Dir", "Name", "Lanes")}
+    if (given := table.reading.options.kind_column) is not None:
+        found["kind"] = named_column(table, given) or (found["kind"] if given else None)
     return {role: column for role, column in found.items() if column}
 
 
@@ -29,25 +42,62 @@ def read_station_table(table: Table, road: Road, *, negated: bool = False) -> No
     """Adds to ``road.stations``. With ``negated``, the probes give as negative what this table gives as positive."""
     found = detect_station_columns(table)
     numbers = place_columns(found, road) | {role: found[role] for role in ("position", "Lanes") if role in found}
-    rows = table.read(numbers, {role: found[role] for role in ("station", "Fwy", "Dir", "Type") if role in found})
+    rows = table.read(
+        numbers, {role: found[role] for role in ("station", "Fwy", "Dir", "Name", "kind") if role in found}
+    )
     rows = table.keep(rows, (rows["station"] != "").to_numpy(), "no station id")
     positions = road_positions(table, rows, found, road)
     rows = rows.assign(station=plain_ids(rows["station"]), x=-np.abs(positions) if negated else positions)
+    if "kind" in rows:
+        table.reading.offer("kind_column", found["kind"], [*table.columns, ""])
+        rows = rows.assign(type=rows["kind"], kind=kinds_of(table, rows["kind"]))
+    # The compass says how postmiles run, but nothing about other positions.
+    are_postmiles = "position" in found and stated_unit(table, found["position"], "length") == "mi"
+    rising = documented_direction(found) if "Dir" not in found else 0
     for row in rows.to_dict("records"):
         if row["station"] in road.stations:
             table.reading.ledger.merge([table.source], "station listed again")
             continue
         heading, lanes = keyword(row.get("Dir", ""))[:1], row.get("Lanes", math.nan)
+        freeway, kind = row.get("Fwy", "").removesuffix(".0"), row.get("kind") or MAINLINE
+        if keyword(row.get("type", "")) == "FF":
+            kind = _connector_kind(row.get("Name", ""), freeway)
         road.stations[row["station"]] = StationSite(
             row["station"],
             row["x"],
             lanes=int(lanes) if lanes >= 1 else None,
-            site=f"{row.get('Fwy', '').removesuffix('.0')} {heading}".strip(),
-            postmile_direction=_POSTMILE_DIRECTIONS.get(heading, 0),
+            site=f"{freeway} {heading}".strip(),
+            postmile_direction=_POSTMILE_DIRECTIONS.get(heading, 0) if are_postmiles or road.extent else rising,
             postmile=row.get("position", math.nan),
-            mainline=keyword(row.get("Type", "ML")) == "ML",
+            kind=kind,
             source=table.source,
         )
+
+
+def kind_of(text: str) -> str:
+    return _KINDS.get(squashed(text), OTHER_KIND)
+
+
+def kinds_of(table: Table, texts: pd.Series) -> pd.Series:
+    """Each row's kind of station, or "". A column with no known spelling is about something else, and gives none."""
+    spellings = [text for text in texts.unique() if text]
+    is_about_kinds = any(squashed(text) in _KINDS for text in spellings)
+    if spellings and not is_about_kinds and table.reading.options.kind_column:
+        seen = f"{table.name} names no known kind of station ({listed(spellings, 4)})."
+        table.reading.warn("columns", seen, "All were taken as mainline. Write mainline, on-ramp or off-ramp.")
+    kinds = {text: kind_of(text) if is_about_kinds else "" for text in spellings}
+    return texts.map(kinds | {"": ""}).astype(object)
+
+
+def documented_direction(found: Mapping[str, str]) -> int:
+    """+1 for a column called position, which in the documented layout rises along the road; else 0."""
+    return int(words(found.get("position", ""))[:1] == ("position",))
+
+
+def _connector_kind(name: str, freeway: str) -> str:
+    """PeMS does not say which way a connector between freeways leads, but its name may: "NB 880 to EB 92"."""
+    ends = [freeway in re.findall(r"\d+", end) for end in re.split(r"\bTO\b", keyword(name))]
+    return {(True, False): OFF_RAMP, (False, True): ON_RAMP}.get((*ends,), OTHER_KIND)
 
 
 def keyword(text: str) -> str:
@@ -55,7 +105,7 @@ def keyword(text: str) -> str:
 
 
 def place_columns(found: Mapping[str, str], road: Road) -> dict[str, str]:
-    """Latitude and longitude where the probes were projected on a route, and else the position."""
+    """Latitude and longitude where there is a route, and else the position."""
     if road.route and "latitude" in found and "longitude" in found:
         return {"lat": found["latitude"], "lon": found["longitude"]}
     return {"position": found["position"]} if "position" in found else {}
@@ -68,6 +118,17 @@ def road_positions(table: Table, rows: pd.DataFrame, found: Mapping[str, str], r
         return road.route.locate(points, _STATION_TOLERANCE) * road.frame.direction
     if "position" not in rows:
         return np.full(len(rows), np.nan)
-    stated = stated_unit(table, found["position"], "length")
-    unit = table.reading.offer("count_position_unit", stated or road.frame.position_unit)
+    reading, column = table.reading, found["position"]
+    is_first = road.extent is None and "count_position_unit" not in reading.choices
+    usual = reading.options.position_unit if is_first else road.frame.position_unit
+    unit = reading.offer("count_position_unit", stated_unit(table, column, "length") or usual)
+    if unit is None:
+        message = f"The column {column!r} of {table.name} names no unit. Set {{flag}} to m, km, ft or mi."
+        reading.ask("count_position_unit", message)
+    if is_first:
+        road.frame = Frame(unit)
+    other = find_column([title for title in table.columns if title != column and table.is_numeric(title)], "position")
+    if other and "time" in found and reading.options.count_position_column is None:
+        seen = f"{table.name} has positions in both {column!r} and {other!r}."
+        reading.note("columns", seen, f"{column!r} was used. Set --count-position-column to use the other.")
     return rows["position"].to_numpy(np.float64) * METRES_PER_UNIT[unit] * road.frame.direction

@@ -1,9 +1,8 @@
 """SUMO output: floating car data, and induction loops of both kinds."""
 
+import math
 import re
 from array import array
-from collections import defaultdict
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -11,49 +10,15 @@ import pandas as pd
 from ...errors import InputError
 from ..context import Reading, listed
 from ..files.markup import elements
-from ..files.numbers import parse_number
 from ..files.sources import File
-from ..stations.counts import OUTSIDE, Road, StationCounts, StationSite, cells_by_station
+from ..stations.counts import ALL_LANES, OUTSIDE, StationCounts, StationSite, cells_of
+from ..stations.road import Road
 from ..tracks.fixes import Fixes, Probes, joined
 from .sumo_edges import edge_starts
+from .sumo_network import Layout, edge_of, loop_position, number, place
 
-_LOOPS = {"inductionLoop", "e1Detector", "instantInductionLoop"}
 _SAME_PASSAGE = 10.0  # s; a vehicle that changes lanes on a station enters two of its loops within this time
-
-
-@dataclass
-class Layout:
-    """What the network and additional files say. ``links`` is the distance from an edge's start to the next's."""
-
-    lengths: dict[str, float] = field(default_factory=dict)
-    links: dict[tuple[str, str], float] = field(default_factory=dict)
-    loops: dict[str, tuple[str, float]] = field(default_factory=dict)
-
-
-def read_layout(files: list[File], reading: Reading) -> Layout:
-    layout, connections = Layout(), []
-    for file in files:
-        source, rows = reading.ledger.open(file.name), 0
-        for element in elements(file, reading):
-            values = element.values
-            if element.name == "lane":
-                layout.lengths[values.get("id", "")] = _number(values.get("length"))
-            elif element.name == "connection":
-                connections.append(values)
-            elif element.name in _LOOPS:
-                layout.loops[values.get("id", "")] = (values.get("lane", ""), _number(values.get("pos")))
-            else:
-                continue
-            rows += 1
-        reading.count_rows(source, rows)
-        reading.ledger.use(np.full(rows, source))
-    for values in connections:
-        start, end, via = values.get("from", ""), values.get("to", ""), values.get("via")
-        length = layout.lengths.get(f"{start}_{values.get('fromLane', 0)}", np.nan)
-        layout.links.setdefault((start, end), length + layout.lengths.get(via, 0.0))
-        if via:
-            layout.links.setdefault((start, _edge(via)), length)
-    return layout
+_RECORD = ["station", "lane", "t", "end", "count", "speed", "occupancy"]
 
 
 def read_fcd(files: list[File], layout: Layout, reading: Reading) -> Probes:
@@ -91,10 +56,10 @@ def _fcd_rows(file: File, edges: dict[str, int], reading: Reading) -> tuple[Fixe
             if element.parent is not step:
                 step, time = element.parent, _seconds(element.parent.values.get("time"))
             values = element.values
-            edge = _edge(values["lane"]) if "lane" in values else values.get("edge")
+            edge = edge_of(values["lane"]) if "lane" in values else values.get("edge")
             vehicle = vehicles.setdefault(values.get("id", ""), len(vehicles))
             code = edges.setdefault(edge, len(edges)) if edge else np.nan
-            numbers.extend((vehicle, time, _number(values.get("pos")), code, _number(values.get("speed"))))
+            numbers.extend((vehicle, time, number(values.get("pos")), code, number(values.get("speed"))))
     rows = np.frombuffer(numbers).reshape(-1, 5)
     readable = np.isfinite(rows[:, :4]).all(axis=1)
     reading.ledger.tallies[source].dropped["no time, lane or pos"] += int((~readable).sum())
@@ -105,65 +70,65 @@ def _fcd_rows(file: File, edges: dict[str, int], reading: Reading) -> tuple[Fixe
 
 
 def read_loops(file: File, layout: Layout, road: Road, reading: Reading) -> list[StationCounts]:
-    """Loops side by side make one station. Each is one of its lanes."""
+    """Loops side by side make one station. Its lanes have SUMO's numbers, from 0 on the right."""
     source, records = reading.ledger.open(file.name), []
-    dropped = reading.ledger.tallies[source].dropped
-    passages, stations, entered = False, {}, defaultdict(lambda: -np.inf)
+    tally, passages = reading.ledger.tallies[source], False
+    loops: dict[str, tuple[StationSite, str]] = {}
+    entered: dict[tuple[str, object], list] = {}
     for element in elements(file, reading):
         if element.name not in ("interval", "instantOut"):
             continue
         reading.count_rows(source, 1)
         values, passages = element.values, element.name == "instantOut"
         loop = values.get("id", "")
-        station = stations.get(loop) or stations.setdefault(loop, _station(loop, passages, layout, road))
-        t = _seconds(values.get("time" if passages else "begin"))
+        station, lane = loops.get(loop) or loops.setdefault(loop, _station_and_lane(loop, passages, layout, road))
+        t, vehicle = (
+            _seconds(values.get("time" if passages else "begin")),
+            (station.id, values.get("vehID", len(records))),
+        )
         if not np.isfinite(t):
-            dropped["no readable time"] += 1
+            tally.dropped["no readable time"] += 1
         elif not passages:
             # nVehEntered also counts vehicles that only touch the loop while changing lanes.
-            records.append((station.id, loop, t, _seconds(values.get("end")), _number(values.get("nVehContrib"))))
+            count, occupancy = number(values.get("nVehContrib")), number(values.get("occupancy")) / 100
+            speed = number(values.get("harmonicMeanSpeed", values.get("speed")))
+            speed = speed if speed >= 0 else math.nan
+            records.append([station.id, lane, t, _seconds(values.get("end")), count, speed, min(occupancy, 1.0)])
         elif values.get("state") != "enter":
-            reading.ledger.tallies[source].merged["later event of a passage"] += 1
-        elif abs(t - entered[passage := (station.id, values.get("vehID", len(records)))]) < _SAME_PASSAGE:
-            reading.ledger.tallies[source].merged["same vehicle again"] += 1
+            tally.merged["later event of a passage"] += 1
+            if vehicle in entered:
+                entered[vehicle][_RECORD.index("end")] = t
+        elif vehicle in entered and abs(t - entered[vehicle][_RECORD.index("t")]) < _SAME_PASSAGE:
+            tally.merged["same vehicle again"] += 1
         else:
-            entered[passage] = t
-            records.append((station.id, loop, t, np.nan, 1.0))
-    rows = pd.DataFrame(records, columns=["station", "lane", "t", "end", "count"])
+            entered[vehicle] = [station.id, lane, t, math.nan, 1.0, number(values.get("speed")), math.nan]
+            records.append(entered[vehicle])
+    rows = pd.DataFrame(records, columns=_RECORD)
     near = road.near_period(rows["t"].to_numpy(np.float64))
-    dropped[OUTSIDE] += int((~near).sum())
-    by_id = {station.id: station for station in stations.values()}
-    parts = []
-    for name, cells in cells_by_station(rows[near], {"": "count"}, source).items():
-        if unplaced := sorted(set(cells["lane"]) - layout.loops.keys()):
-            seen = f"By their names, these loops were taken as the lanes of one station: {listed(unplaced)}."
-            reading.note("station", seen, "Add SUMO's additional file to place each loop.")
-        parts.append(StationCounts(by_id[name], cells, zeros="real", passages=passages, simulated=True))
-    return parts
+    tally.dropped[OUTSIDE] += int((~near).sum())
+    road.lane_names |= {loop: lane for loop, (_, lane) in loops.items()}
+    if unplaced := sorted(loops.keys() - layout.loops.keys()):
+        seen = f"Loops whose names differ only in a last digit were taken as lanes of one station ({listed(unplaced)})."
+        reading.note("station", seen, "Add SUMO's additional file to place each loop.")
+    sites = {station.id: station for station, _ in loops.values()}
+    return [
+        StationCounts(sites[str(name)], cells_of(own, [ALL_LANES], source), "real", passages=passages, simulated=True)
+        for name, own in rows[near].groupby("station")
+    ]
 
 
-def _station(loop: str, passages: bool, layout: Layout, road: Road) -> StationSite:
+def _station_and_lane(loop: str, passages: bool, layout: Layout, road: Road) -> tuple[StationSite, str]:
+    suffix = " (instant)" if passages else ""
     if loop not in layout.loops:
-        return StationSite(re.sub(r"[_.-]?\d$", "", loop) + (" (instant)" if passages else "") or loop)
+        return StationSite(re.sub(r"[_.-]?\d$", "", loop) + suffix or loop), loop[-1] if loop[-1:].isdigit() else loop
     lane, pos = layout.loops[loop]
-    pos = pos if pos >= 0 else layout.lengths.get(lane, np.nan) + pos
-    name = f"{_edge(lane)}@{pos:g}" + (" (instant)" if passages else "")
-    lanes = sum(_edge(other) == _edge(lane) for other in layout.lengths)
-    return StationSite(name, road.edges.get(_edge(lane), np.nan) + pos, lanes=lanes or None)
-
-
-def _edge(lane: str) -> str:
-    return lane.rpartition("_")[0] or lane
-
-
-def _number(text: str | None) -> float:
-    try:
-        return float(text or "nan")
-    except ValueError:
-        return parse_number(text or "")
+    edge, pos = edge_of(lane), loop_position(lane, pos, layout)
+    position, kind = place(edge, pos, layout, road.edges)
+    site = StationSite(f"{edge}@{pos:g}{suffix}", position, lanes=layout.lane_counts[edge] or None, kind=kind)
+    return site, lane.rpartition("_")[2]
 
 
 def _seconds(text: str | None) -> float:
     """SUMO writes seconds, or [days:]hours:minutes:seconds."""
     parts = (text or "").split(":")[::-1]
-    return sum(_number(part) * scale for part, scale in zip(parts, (1, 60, 3600, 86400), strict=False))
+    return sum(number(part) * scale for part, scale in zip(parts, (1, 60, 3600, 86400), strict=False))

@@ -1,8 +1,8 @@
-"""Detector stations and their counts, on their way from files to detectors."""
+"""Detector stations and their records, on their way from files to a study."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -11,20 +11,32 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ....solver.arrays import Bools, Floats
-from ...study import Frame
-from ..clock import Clock
 from ..ledger import Ledger
-from ..tracks.route import Route
 
 ALL_LANES = "all"
 OUTSIDE = "outside the period"
-PERIOD_MARGIN = 7200.0  # s read on each side of the period; it shows whether counts run on beyond the probes
-_EXTENT_MARGIN = 0.05  # of the probes' range; their first and last fixes may fall just short of a station
+QUANTITIES = ("count", "speed", "occupancy")
+MAINLINE = "mainline"
+ON_RAMP = "on-ramp"
+OFF_RAMP = "off-ramp"
+OTHER_KIND = "other"
 
 
 @dataclass(frozen=True)
 class StationSite:
-    """``position`` is in road metres, or NaN. ``postmile_direction`` is +1 where postmiles rise, or -1."""
+    """Where a station stands.
+
+    Attributes
+    ----------
+    position
+        In road metres, or NaN.
+    site
+        Its road and direction, where the files name them.
+    postmile_direction
+        +1 or -1 as postmiles rise or fall with its traffic; 0 if that is not known.
+    source
+        The file that lists it, in the ledger.
+    """
 
     id: str
     position: float = math.nan
@@ -33,43 +45,21 @@ class StationSite:
     site: str = ""
     postmile_direction: int = 0
     postmile: float = math.nan
-    mainline: bool = True
+    kind: str = MAINLINE
     source: int | None = None
 
     @property
     def name(self) -> str:
         return self.label or f"station {self.id}"
 
-
-@dataclass
-class Road:
-    """What the probes have settled by the time that counts are read."""
-
-    frame: Frame
-    clock: Clock
-    extent: tuple[float, float]
-    period: tuple[float, float]
-    period_is_set: bool
-    preferred_station: str | None = None
-    route: Route | None = None
-    edges: Mapping[str, float] = field(default_factory=dict)
-    stations: dict[str, StationSite] = field(default_factory=dict)
-    count_times: list[float] = field(default_factory=list)
-
-    def reaches(self, position: float, margin: float = _EXTENT_MARGIN) -> bool:
-        """Whether the probes pass a position, give or take a share of their range."""
-        start, end = self.extent
-        return start - margin * (end - start) <= position <= end + margin * (end - start)
-
-    def near_period(self, t: Floats) -> Bools:
-        if t.size:
-            self.count_times += [float(t.min()), float(t.max())]
-        return (t >= self.period[0] - PERIOD_MARGIN) & (t <= self.period[1] + PERIOD_MARGIN)
+    @property
+    def mainline(self) -> bool:
+        return self.kind == MAINLINE
 
 
 @dataclass
 class StationCounts:
-    """One station's cells: a lane's count in an interval. A file's row may give several.
+    """One station's cells: a lane's count, speed and occupancy in an interval. A file's row may give several.
 
     Attributes
     ----------
@@ -78,7 +68,9 @@ class StationCounts:
     rate_seconds
         Where the counts are rates, the seconds that they are per.
     passages
-        Each cell is one vehicle at one instant.
+        Each cell is one vehicle, which is over the detector from ``t`` to ``end``.
+    unconverted
+        For a quantity that is still in a table's own unit: its column's title, and the unit that this states.
     """
 
     station: StationSite
@@ -89,9 +81,24 @@ class StationCounts:
     passages: bool = False
     simulated: bool = False
     credit: str = ""
+    unconverted: Mapping[str, tuple[str, str | None]] = field(default_factory=dict)
 
     def column(self, name: str) -> Floats:
         return self.cells[name].to_numpy(np.float64)
+
+    @property
+    def lanes(self) -> list[str]:
+        return sorted(self.cells["lane"].unique(), key=lane_order)
+
+    def usual_step(self) -> float:
+        """The length of most intervals (s), or NaN if the cells do not show it."""
+        t = self.column("t")
+        stated = self.column("end") - t
+        if (stated > 0).any():
+            return float(np.median(stated[stated > 0]))
+        lanes = pd.factorize(self.cells["lane"])[0]
+        steps = np.concatenate([[], *(np.diff(np.unique(t[lanes == lane])) for lane in np.unique(lanes))])
+        return float(np.quantile(steps, 0.5, method="lower")) if steps.size else math.nan
 
     def drop(self, unwanted: Bools, reason: str, ledger: Ledger) -> None:
         ledger.drop(self._remove(unwanted), reason)
@@ -107,30 +114,37 @@ class StationCounts:
 
     def _remove(self, cells: Bools) -> ArrayLike:
         """The sources of the rows that lose their last cell."""
+        if not cells.any():
+            return []
         rows = self.cells["row"].to_numpy()
         self.cells = self.cells[~cells]
-        return np.setdiff1d(rows[cells], rows[~cells]) >> 32
+        gone = pd.unique(rows[cells])
+        return gone[~np.isin(gone, rows[~cells])] >> 32
 
 
-def cells_by_station(rows: pd.DataFrame, lanes: Mapping[str, str], source: int) -> dict[str, pd.DataFrame]:
-    """From columns ``station`` and ``t``, and any of ``end``, ``lane``, ``imputed`` and ``occupied``.
+def cells_of(rows: pd.DataFrame, lanes: Sequence[str], source: int) -> pd.DataFrame:
+    """One station's rows as cells.
 
-    ``lanes`` names the count columns. A ``lane`` column takes the place of their names.
+    Each lane's values are in columns such as ``speed 2``, or else ``speed``. A ``lane`` column takes the place of
+    the lanes' names.
     """
-    shared = {
-        "row": (source << 32) + np.arange(len(rows), dtype=np.int64),
-        "end": np.nan,
-        "imputed": False,
-        "occupied": False,
-    }
-    shared |= {name: rows[name].to_numpy() for name in ("station", "t", "end", "imputed", "occupied") if name in rows}
-    by_lane = [
-        pd.DataFrame(
-            shared | {"lane": rows["lane"].to_numpy() if "lane" in rows else lane, "count": rows[c].to_numpy()}
+    cells: dict[str, ArrayLike | pd.Categorical] = {}
+    for name in ("t", "end", *QUANTITIES, "imputed"):
+        absent = np.full(len(rows), 0.0 if name == "imputed" else np.nan)
+        cells[name] = np.concatenate(
+            [rows.get(f"{name} {lane}", rows.get(name, absent)) for lane in lanes], dtype=float
         )
-        for lane, c in lanes.items()
-    ]
-    return {str(station): cells for station, cells in pd.concat(by_lane).groupby("station")}
+    cells["row"] = np.tile((source << 32) + np.arange(len(rows), dtype=np.int64), len(lanes))
+    if "lane" in rows:
+        codes, names = pd.factorize(rows["lane"])
+        cells["lane"] = pd.Categorical.from_codes(np.tile(codes, len(lanes)), pd.Index(list(names)))
+    else:
+        cells["lane"] = pd.Categorical.from_codes(np.repeat(np.arange(len(lanes)), len(rows)), pd.Index(lanes))
+    return pd.DataFrame(cells)
+
+
+def lane_order(lane: str) -> tuple[int, str]:
+    return len(lane), lane
 
 
 def plain_ids(ids: pd.Series) -> pd.Series:

@@ -1,221 +1,195 @@
-"""From the stations that were read, the detector that labels the vehicles and the checks beside it."""
+"""From the stations that were read to a study's stations, and the detector that labels its vehicles."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from ....solver import Detector, Track
+from ....solver import Detector, Station, Track
 from ...errors import InputError
-from ..context import MismatchError, Reading, listed
-from ..tracks.section import described
-from .counts import ALL_LANES, OUTSIDE, Road, StationCounts
-from .intervals import counted_passages, grid_of, lane_order
+from ..context import MismatchError, listed
+from ..tracks.section import Stretch, described, on_road
+from .counts import ALL_LANES, StationCounts
+from .faults import Faults
+from .gathering import stations_of_the_road
+from .intervals import Grid, grid_of, within
+from .reference import Soundness, preference, reference_station, soundness_of
 from .repair import Repair
+from .road import Road
+from .totals import detector_of, station_of
 
-_LONGEST_OVERHANG = 3600.0  # s; counts that run on for longer beyond the probes are a whole day's file
-_DIFFERENT_CLOCKS = 6e8  # s; only Unix times and plain seconds lie this far apart
-_FURTHEST_STATION = 2.0  # times the probes' range; a station further from them has a wrong unit or origin
 _LEAST_PERIOD_COVERED = 0.99  # of a period that was asked for; any real shortfall is worth a warning
 _LEAST_PROBE_TIME_COVERED = 0.5  # of the probes' time; they usually run on somewhat beyond the counts
 
 
 @dataclass(frozen=True)
 class Detectors:
+    """``section`` is set where there are no probes."""
+
     main: Detector
+    stations: tuple[Station, ...] = ()
     checks: tuple[Detector, ...] = ()
+    section: Stretch | None = None
 
 
 def measured_detectors(
-    parts: list[StationCounts], road: Road, entry: float, tracks: Sequence[Track], reading: Reading
+    parts: list[StationCounts], road: Road, entry: float | None = None, tracks: Sequence[Track] = ()
 ) -> Detectors:
-    stations = _by_station(parts)
-    if not stations:
-        raise _no_overlap(road)
-    main = _main_station(stations, road, entry, reading)
-    window = _window(main, road, reading)
-    _keep_lanes(main, reading)
-    lane_count = main.station.lanes
-    if set(main.cells["lane"]) == {ALL_LANES}:
-        lane_count = reading.offer("lane_count", lane_count)
-    reading.offer("zero_counts")
-    detector = _built(main, window, road, reading, lane_count, tracks)
-    if detector.t[-1] <= road.period[0] or detector.t[0] >= road.period[1]:
-        raise _no_overlap(road)
-    if not detector.counts.any():
-        raise MismatchError(
-            f"The {detector.name} counts no vehicle at all. Check --count-column, --station and --lanes."
-        )
-    _warn_of_short_counts(detector, road, reading)
+    """Without probes there is no ``entry`` yet, and the stations give the section."""
+    reading, faults = road.reading, Faults(road.reading)
+    stations = stations_of_the_road(parts, road, faults)
+    grids, errors = _grids(stations, road)
+    if not grids:
+        raise next(iter(errors.values()), road.no_overlap())
+    soundness, section = soundness_of(stations, grids, road), None
+    if entry is None:
+        section = _section(stations, soundness, road)
+        entry = section[0]
+    reference = reference_station(stations, soundness, road, entry)
+    name = reference.station.id
+    if name not in grids:
+        message = f"The {reference.station.name} has no counts in the period. Check --period and --station."
+        raise errors.get(name, MismatchError(message))
+    first, detector = _reference_records(reference, grids[name], road, faults, tracks)
 
-    checks, used = [], {main.station.id}
-    for counts in stations.values():
-        if counts is not main and (check := _check(counts, detector, road, reading)):
-            checks.append(check)
-            used.add(counts.station.id)
-    for station in road.stations.values():
-        if station.source is not None and station.id in used:
-            reading.ledger.use([station.source])
-        elif station.source is not None:
-            reading.ledger.drop([station.source], "station not in the study")
-    colocated = [check.name for check in checks if check.position == detector.position]
-    if colocated and not main.simulated:
-        action = "They were not added. If they are its other lanes, set --station-column '' and --lane-column."
-        reading.warn("station", f"The {detector.name} shares its position with: {listed(colocated)}.", action)
-    return Detectors(detector, tuple(sorted(checks, key=lambda check: check.position)))
+    built, checks, places = {name: first}, {}, {detector.position}
+    others = [counts for counts in stations.values() if counts is not reference]
+    for counts in sorted(others, key=lambda counts: preference(counts, soundness[counts.station.id], road, entry)):
+        site = counts.station
+        if not (grid := _usable_grid(counts, grids, errors, reference, detector, road, faults)):
+            continue
+        repair = Repair(
+            counts, grid, road, faults, site.lanes or (reading.options.lane_count if site.mainline else None)
+        )
+        station = station_of(repair)
+        if not (site.mainline and site.position in places):
+            built[site.id] = station
+            places |= {site.position} if site.mainline else set()
+            repair.found("gap", np.isnan(station.counts), "has no usable count", "It was left unknown.", warning=False)
+        elif np.isfinite(station.counts).any():
+            check = detector_of(station, repair)
+            checks[site.id] = cut(check, *road.period) if road.period_is_set else check
+            action = (
+                "It is only compared with the estimate. If it is another lane of that station, "
+                "set --station-column '' and --lane-column."
+            )
+            faults.add(site, "station", "shares its position with another.", action, warning=not counts.simulated)
+    faults.report()
+    _account_for_metadata(road, built.keys() | checks.keys())
+    if len(built) == 1 and np.isnan(first.speeds).all() and np.isnan(first.occupancy).all() and tracks:
+        built = {}
+    return Detectors(
+        detector,
+        tuple(sorted(built.values(), key=lambda station: (station.position, station.id))),
+        tuple(sorted(checks.values(), key=lambda check: check.position)),
+        section,
+    )
 
 
 def cut(detector: Detector, start: float, end: float) -> Detector:
     """The part between two times. An interval that is cut keeps its flow."""
     edges = np.clip(detector.t, start, end)
     share = np.diff(edges) / np.diff(detector.t)
+    if not share.any():
+        return detector
     return Detector(detector.position, np.unique(edges), (detector.counts * share)[share > 0], detector.name)
 
 
-def _by_station(parts: list[StationCounts]) -> dict[str, StationCounts]:
-    grouped: dict[str, list[StationCounts]] = {}
-    for part in parts:
-        grouped.setdefault(part.station.id, []).append(part)
-    for first, *others in grouped.values():
-        if any((o.rate_seconds, o.stamped_at_end) != (first.rate_seconds, first.stamped_at_end) for o in others):
-            raise InputError(f"The files give the {first.station.name} in different units. Give one kind at a time.")
-    return {
-        name: replace(grouped[name][0], cells=pd.concat([part.cells for part in grouped[name]]))
-        for name in sorted(grouped, key=lane_order)
-    }
-
-
-def _main_station(stations: dict[str, StationCounts], road: Road, entry: float, reading: Reading) -> StationCounts:
-    """Unless one is named: the sound mainline station nearest to the entry."""
-    placed = [counts for counts in stations.values() if math.isfinite(counts.station.position)]
-    best = min(
-        placed,
-        key=lambda c: (not _is_sound(c), abs(c.station.position - entry), -c.cells["lane"].nunique(), c.passages),
-        default=None,
-    )
-    default = best.station.id if best else None
-    if road.preferred_station in stations:
-        default = road.preferred_station
-    main = stations[reading.pick("station", list(stations), "station", default)]
-    station, frame = main.station, road.frame
-    own = round(frame.to_own(station.position), 9) + 0.0 if math.isfinite(station.position) else None
-    if reading.offer("detector_position", own) is None:
-        message = f"Nothing says where the {station.name} stands. Add its metadata file, or set {{flag}}"
-        reading.ask("detector_position", f"{message} (the probes cover {described(road.extent, frame)}).")
-    if reading.options.detector_position not in (None, own):
-        main.station = station = replace(station, position=frame.to_road(reading.options.detector_position or 0.0))
-    seen = f"The {station.name} stands at {frame.to_own(station.position):.6g} {frame.position_unit}"
-    if not road.reaches(station.position):
-        seen += f", but the probes cover {described(road.extent, frame)}."
-        if not road.reaches(station.position, margin=_FURTHEST_STATION):
-            raise MismatchError(f"{seen} Check --count-position-unit, or set --detector-position.")
-        reading.warn("station", seen, "It was used all the same. Check --detector-position.")
-    elif len(stations) > 1 and reading.options.station is None:
-        reading.note(
-            "station",
-            f"Of {len(stations):,} stations, the {station.name} was chosen.",
-            "It labels the vehicles; --station picks another.",
-        )
-    return main
-
-
-def _is_sound(counts: StationCounts) -> bool:
-    observed = counts.cells[(counts.cells["count"] > 0) & ~counts.cells["imputed"]]
-    return counts.station.mainline and 2 * observed["t"].nunique() > counts.cells["t"].nunique()
-
-
-def _window(main: StationCounts, road: Road, reading: Reading) -> tuple[float, float]:
-    """The period if one is set. Else all of the counts, unless they run on for long before or after the probes."""
-    if road.period_is_set:
-        return road.period
-    start, end = road.period
-    early = start - min(road.count_times, default=start) > _LONGEST_OVERHANG
-    late = max(road.count_times, default=end) - end > _LONGEST_OVERHANG
-    if early or late:
-        seen = f"The counts of the {main.station.name} run on for over an hour beyond the probes."
-        reading.note("period", seen, "They were cut to the probes' time. Set --period to choose otherwise.")
-    return start if early else -math.inf, end if late else math.inf
-
-
-def _keep_lanes(main: StationCounts, reading: Reading) -> None:
-    lanes = sorted(main.cells["lane"].unique(), key=lane_order)
-    if lanes == [ALL_LANES] and reading.options.lanes is None:
-        return
-    if len(lanes) < (main.station.lanes or 0):
-        seen = f"The {main.station.name} has counts for only {len(lanes)} of its {main.station.lanes} lanes."
-        reading.warn("lane gap", seen, "They were left as they are, and miss the other lanes.")
-    chosen = chosen_lanes(lanes, reading)
-    main.drop(~main.cells["lane"].isin(chosen).to_numpy(), "lane not chosen", reading.ledger)
-
-
-def chosen_lanes(lanes: list[str], reading: Reading) -> tuple[str, ...]:
-    chosen = reading.offer("lanes", tuple(lanes), lanes)
-    if unknown := [lane for lane in chosen if lane not in lanes]:
-        raise MismatchError(f"There is no lane {listed(unknown)}. Set --lanes to some of: {listed(lanes)}.")
-    return chosen
-
-
-def _built(
-    counts: StationCounts,
-    window: tuple[float, float],
-    road: Road,
-    reading: Reading,
-    lane_count: int | None,
-    tracks: Sequence[Track] | None,
-) -> Detector:
-    """Without ``tracks`` the station is a check, whose faults cannot change the results and so are no warnings."""
-    station = counts.station
-    if counts.passages:
-        t = counts.column("t")
-        counts.drop((t < window[0]) | (t >= window[1]), OUTSIDE, reading.ledger)
-        if counts.cells.empty:
-            raise _no_overlap(road)
-        detector = counted_passages(counts.column("t"), station.position, station.name)
-    else:
-        report = reading.note if tracks is None else reading.warn
-        grid = grid_of(counts, window, reading)
-        detector = Repair(counts, grid, reading, road.clock, report, lane_count, tracks or ()).detector()
-    counts.use_all(reading.ledger)
-    return cut(detector, *window) if road.period_is_set else detector
-
-
-def _check(counts: StationCounts, main: Detector, road: Road, reading: Reading) -> Detector | None:
-    station = counts.station
-    if not (station.mainline and road.reaches(station.position)):
-        counts.drop_all("station not on the probes' road", reading.ledger)
-        return None
-    cause = "It was mostly dead or imputed."
-    if _is_sound(counts) or counts.zeros == "real":
+def _grids(stations: Mapping[str, StationCounts], road: Road) -> tuple[dict[str, Grid], dict[str, InputError]]:
+    """An error stops the reading only if it is the reference station's."""
+    grids, errors, window = {}, {}, road.window()
+    for name, counts in stations.items():
         try:
-            return _built(counts, (main.t[0], main.t[-1]), road, reading, station.lanes, None)
+            if grid := grid_of(counts, window, road.reading):
+                grids[name] = grid
         except InputError as error:
-            cause = str(error)
-    reading.note("station", f"The {station.name} cannot serve as a check.", cause)
-    counts.drop_all("station unusable", reading.ledger)
+            errors[name] = error
+    return grids, errors
+
+
+def _section(stations: Mapping[str, StationCounts], soundness: Mapping[str, Soundness], road: Road) -> Stretch:
+    """The one that was given, or else from the first sound mainline station to the last."""
+    sites = [counts.station for counts in stations.values()]
+    sites = [site for site in sites if site.mainline and math.isfinite(site.position)]
+    places = [sorted({site.position for site in sites if soundness[site.id] <= worst}) for worst in Soundness]
+    if len(places[-1]) < 2:
+        raise MismatchError("There are no probes, and fewer than two stations have the chosen lanes. Change --lanes.")
+    sound, extent = next(each for each in places if len(each) > 1), (places[-1][0], places[-1][-1])
+    section, frame = on_road(road.reading.options.section, road.frame), road.frame
+    if section is None:
+        seen = f"The sound mainline stations stand from {described((sound[0], sound[-1]), frame)}."
+        road.reading.note("section", seen, "That is the section. Set --section to study another.")
+        return sound[0], sound[-1]
+    seen = f"The section is {described(section, frame)}, but the stations stand from {described(extent, frame)}."
+    if section[0] >= extent[1] or section[1] <= extent[0]:
+        raise MismatchError(f"{seen} Give --section in the stations' own positions.")
+    if round(extent[0] - section[0], 3) > 0 or round(section[1] - extent[1], 3) > 0:
+        road.reading.warn("section", seen, "Nothing was measured beyond them. A shorter --section avoids that.")
+    return section
+
+
+def _reference_records(
+    counts: StationCounts, grid: Grid, road: Road, faults: Faults, tracks: Sequence[Track]
+) -> tuple[Station, Detector]:
+    lane_count = counts.station.lanes
+    if grid.lanes == [ALL_LANES]:
+        lane_count = road.reading.offer("lane_count", lane_count)
+    road.reading.offer("zero_counts")
+    repair = Repair(counts, grid, road, faults, lane_count, is_reference=True, tracks=tracks)
+    station = station_of(repair)
+    detector = detector_of(station, repair)
+    if detector.t[-1] <= road.period[0] or detector.t[0] >= road.period[1]:
+        raise road.no_overlap()
+    detector = cut(detector, *road.period) if road.period_is_set else detector
+    if not detector.counts.any():
+        cure = "Check --count-column, --station and --lanes."
+        raise MismatchError(f"The {detector.name} counts no vehicle at all. {cure}")
+    if road.period_is_set or road.extent:
+        _warn_of_short_counts(detector, road)
+    return station, detector
+
+
+def _usable_grid(
+    counts: StationCounts,
+    grids: Mapping[str, Grid],
+    errors: Mapping[str, InputError],
+    reference: StationCounts,
+    detector: Detector,
+    road: Road,
+    faults: Faults,
+) -> Grid | None:
+    """Another station's records in the study's period. If it cannot be used, its rows are dropped."""
+    site, reading = counts.station, road.reading
+    if site.site and reference.station.site not in ("", site.site):
+        seen = f"is on {listed([site.site])}, and the reference station on {listed([reference.station.site])}."
+        reason, action = "station on another road", "It was left out. Set --station to study that road."
+    elif not math.isfinite(site.position):
+        seen, reason = "has no position on the road.", "station not placed on the road"
+        action = "It was left out. Its metadata, or SUMO's network file, would place it if it is on this road."
+    elif site.id in errors:
+        seen, reason, action = f"cannot be read. {errors[site.id]}", "station unusable", "It was left out."
+    elif site.id in grids and (grid := within(grids[site.id], counts, (detector.t[0], detector.t[-1]), reading)):
+        return grid
+    else:
+        seen, reason, action = "has no record in the period.", "", "It was left out of this study."
+    faults.add(site, "station", seen, action, warning=site.id in errors or road.extent is None)
+    counts.drop_all(reason, reading.ledger)
     return None
 
 
-def _warn_of_short_counts(detector: Detector, road: Road, reading: Reading) -> None:
+def _account_for_metadata(road: Road, used: set[str]) -> None:
+    for station in road.stations.values():
+        if station.source is not None and station.id in used:
+            road.reading.ledger.use([station.source])
+        elif station.source is not None:
+            road.reading.ledger.drop([station.source], "station not in the study")
+
+
+def _warn_of_short_counts(detector: Detector, road: Road) -> None:
     start, end = road.period
     covered = (min(detector.t[-1], end) - max(detector.t[0], start)) / (end - start)
     if covered < (_LEAST_PERIOD_COVERED if road.period_is_set else _LEAST_PROBE_TIME_COVERED):
         asked = "period" if road.period_is_set else "probes' time"
         seen = f"The counts cover only {covered:.0%} of the {asked}, {road.clock.between(start, end)}."
-        reading.warn("period", seen, f"The study runs from {road.clock.between(detector.t[0], detector.t[-1])}.")
-
-
-def _no_overlap(road: Road) -> MismatchError:
-    if not road.count_times:
-        return MismatchError("The count files have no rows for a station on this road. Check --site and --station.")
-    if abs(road.count_times[0] - road.period[0]) > _DIFFERENT_CLOCKS:
-        return MismatchError(
-            "The probes and the counts are on different clocks: one has dates, and the other plain seconds. "
-            "Give both alike, or check --time-column and --count-time-column."
-        )
-    counted = road.clock.between(min(road.count_times), max(road.count_times))
-    return MismatchError(
-        f"The counts ({counted}) miss the {'period' if road.period_is_set else 'probes'} "
-        f"({road.clock.between(*road.period)}). Check --timezone, --date-order, --count-time-unit and --period."
-    )
+        road.reading.warn("period", seen, f"The study runs from {road.clock.between(detector.t[0], detector.t[-1])}.")

@@ -6,9 +6,9 @@ import numpy as np
 
 from ....solver import Detector, Track
 from ..context import MismatchError, Reading
-from .counts import Road
 from .detectors import cut
-from .intervals import PASSAGE_INTERVAL, check_interval_count, counted_passages
+from .intervals import PASSAGE_INTERVAL, check_interval_count, passage_edges
+from .road import Road
 
 _ASSUMED_INTERVAL = 30.0  # s; that of most real detectors
 _LEAST_TRACKED_SHARE = 0.7  # of the counted vehicles; complete trajectories miss only a few at their ends
@@ -37,7 +37,8 @@ def virtual_detector(tracks: Sequence[Track], position: float, road: Road, readi
         )
     seen = f"The trajectories are complete, and {times.size:,} of {len(tracks):,} pass {own}."
     reading.note("virtual detector", seen, f"A virtual detector counts them there every {PASSAGE_INTERVAL:g} s.")
-    detector = counted_passages(times, position, "virtual detector")
+    edges = passage_edges(times, "virtual detector")
+    detector = Detector(position, edges, np.histogram(times, edges)[0], "virtual detector")
     return cut(detector, *road.period) if road.period_is_set else detector
 
 

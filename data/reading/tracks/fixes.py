@@ -69,7 +69,11 @@ class Fixes:
 
 @dataclass(frozen=True)
 class Probes:
-    """Fixes, and what their format says about them. ``edges`` gives where each SUMO edge begins."""
+    """Fixes, and what their format says about them.
+
+    ``edges`` gives where each SUMO edge begins. ``in_lanes`` marks the fixes that are in the chosen lanes, if the
+    table names lanes.
+    """
 
     fixes: Fixes
     unit: str = "m"
@@ -77,6 +81,7 @@ class Probes:
     simulated: bool = False
     credit: str = ""
     edges: Mapping[str, float] = field(default_factory=dict)
+    in_lanes: Bools | None = None
 
 
 def fixes_from(rows: pd.DataFrame, source: int, only: Identity = ("", "")) -> Fixes:

@@ -56,6 +56,10 @@ def check_section(section: Stretch, tracks: Sequence[Track], frame: Frame, readi
         reading.note("section", seen, "Set --section to study another.")
 
 
+def on_road(section: tuple[float, float] | None, frame: Frame) -> Stretch | None:
+    return section and (frame.to_road(section[0]) + 0.0, frame.to_road(section[1]) + 0.0)
+
+
 def extent(tracks: Sequence[Track]) -> Stretch:
     return min(float(track.x[0]) for track in tracks), max(float(track.x[-1]) for track in tracks)
 

@@ -38,17 +38,30 @@ def direction_of(fixes: Fixes, reading: Reading, *, on_given_route: bool) -> int
     """+1 if the positions of interest rise. A drawn route has a direction, which holds unless few vehicles take it."""
     rising = rising_share(fixes)
     detected = "increasing" if rising >= (_LEAST_RISING_ON_ROUTE if on_given_route else LEAST_RISING) else "decreasing"
+    direction = chosen_direction(detected, reading)
+    if (rising if direction == 1 else 1 - rising) < _LEAST_IN_DIRECTION:
+        cure = "Give --section its entry first" if reading.options.section else "Change --direction"
+        raise MismatchError(
+            f"The probes' positions are {detected} as they drive, not {given_direction(reading)}. {cure}."
+        )
+    return direction
+
+
+def given_direction(reading: Reading) -> str | None:
+    """As the options say, or as the order of the section implies."""
     section = reading.options.section
     by_section = section and ("increasing" if section[0] < section[1] else "decreasing")
-    chosen = reading.offer("direction", by_section or detected)
-    if by_section and chosen != by_section:
-        reading.ask("section", f"The section runs against the direction, {chosen}. Give {{flag}} its entry first.")
-    if (rising if chosen == "increasing" else 1 - rising) < _LEAST_IN_DIRECTION:
-        cure = "Give --section its entry first" if section else "Change --direction"
-        raise MismatchError(f"The probes' positions are {detected} as they drive, not {chosen}. {cure}.")
-    if chosen == "decreasing":
-        reading.note("direction", "Positions fall in the direction of travel.", "They were negated, so that they rise.")
-    return 1 if chosen == "increasing" else -1
+    if by_section and (given := reading.options.direction) not in (None, by_section):
+        reading.ask("section", f"The section runs against the direction, {given}. Give {{flag}} its entry first.")
+    return by_section or reading.options.direction
+
+
+def chosen_direction(detected: str | None, reading: Reading) -> int:
+    given = given_direction(reading)
+    if reading.offer("direction", given if reading.options.section else detected) == "increasing":
+        return 1
+    reading.note("direction", "Positions fall in the direction of travel.", "They were negated, so that they rise.")
+    return -1
 
 
 def check_speeds(fixes: Fixes, reading: Reading) -> None:

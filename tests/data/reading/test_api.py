@@ -49,9 +49,9 @@ def test_clean_files_come_through_unchanged():
     assert not any(finding.warning for finding in study.report.findings)
 
 
-def test_a_folder_gives_its_second_detector_as_a_check_and_leaves_the_field_alone():
+def test_a_folder_gives_its_second_detector_as_a_station_and_leaves_the_field_alone():
     study = read(shared_file("us101"))
-    assert (study.name, len(study.probes), [check.position for check in study.checks]) == ("us101", 182, [250])
+    assert (study.name, len(study.probes), [s.position for s in study.stations]) == ("us101", 182, [50, 250])
     assert "field.csv" in findings(study, "ignored")
 
 

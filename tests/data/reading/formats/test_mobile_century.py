@@ -15,7 +15,7 @@ def study():
 def test_the_zip_opens_with_the_papers_study(study):
     assert study.section == pytest.approx((23.36 * MILE, 26.82 * MILE))
     assert study.period == (pacific(11, 30), pacific(12, 30))
-    assert (study.detector.name, [check.name for check in study.checks]) == ("station 400536", ["station 400488"])
+    assert (study.detector.name, [station.id for station in study.stations]) == ("station 400536", ["400536", "400488"])
     assert [probe.id for probe in study.probes] == ["veh_3", "veh_4", "veh_5"]
     assert np.diff(study.probes[0].crossing_time(study.section)) == pytest.approx(3.46 * 60)
     assert study.preset["train_count"] == 44 and study.preset["diagram"]["v_max"] == 31.5

@@ -12,8 +12,13 @@ def test_a_district_is_narrowed_to_the_probes_road():
     study = read(pems_metadata(), pems_30s(), postmile_probes())
     assert (study.detector.name, study.detector.position) == ("station 400001", pytest.approx(10.1 * MILE))
     assert (study.period, set(study.detector.counts)) == ((pacific(8), pacific(8, 10)), {11})
-    assert [(check.name, set(check.counts)) for check in study.checks] == [("station 400002", {12})]
-    assert account(study, "raw.txt").dropped == {"another station": 60}
+    assert [(s.id, s.kind, set(s.counts)) for s in study.stations] == [
+        ("400003", "on-ramp", {13}),
+        ("400001", "mainline", {11}),
+        ("400002", "mainline", {12}),
+        ("400005", "mainline", {15}),
+    ]
+    assert account(study, "raw.txt").dropped == {"another station": 20}
     assert study.frame.timezone == "America/Los_Angeles" and "PeMS" in study.credit
 
 
@@ -35,7 +40,7 @@ def test_probes_on_the_map_find_the_stations_of_their_own_direction():
     )
     southward = [("a", pacific(8, 1) + 5 * i, 37.609 - i / 1000, -122) for i in range(10)]
     study = read(table("id,time,lat,lon", southward), metadata, pems_30s())
-    assert (study.detector.name, [check.name for check in study.checks]) == ("station 400004", ["station 400005"])
+    assert (study.detector.name, [s.id for s in study.stations]) == ("station 400004", ["400004", "400005"])
     assert study.detector.position == pytest.approx(111, abs=0.5)
 
 

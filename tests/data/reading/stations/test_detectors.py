@@ -8,15 +8,13 @@ def by_lane(lanes, intervals=20):
     return table("time_s,position_m,lane,count", rows)
 
 
-def test_further_stations_are_checks_and_any_can_be_chosen():
+def test_every_station_is_kept_and_any_can_be_the_reference():
     rows = [(30 * i, name, x, n) for i in range(10) for name, x, n in (("A", 0, 10), ("B", 600, 12), ("far", 9000, 1))]
     counts = table("time_s,station,position_m,count", rows)
     study = read(probe_file(), counts)
-    assert (study.detector.name, [(c.name, c.counts.sum()) for c in study.checks]) == (
-        "station A",
-        [("station B", 120)],
-    )
-    assert account(study, "table.csv").dropped == {"station not on the probes' road": 10}
+    assert (study.detector.name, study.checks) == ("station A", ())
+    assert [(s.id, s.counts.sum()) for s in study.stations] == [("A", 100), ("B", 120), ("far", 10)]
+    assert account(study, "table.csv").used == 30
     assert read(probe_file(), counts, station="b").detector.position == 600
     assert "A, B, far" in refusal(probe_file(), counts, station="C")
 

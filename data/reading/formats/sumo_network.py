@@ -1,0 +1,172 @@
+"""SUMO's network and additional files: which edges are the main road, and where its loops and ramps are."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from ..context import Reading, listed
+from ..files.markup import elements
+from ..files.numbers import parse_number
+from ..files.sources import File
+from ..stations.counts import MAINLINE, OFF_RAMP, ON_RAMP, OTHER_KIND
+from .sumo_edges import Link
+
+_LOOPS = {"inductionLoop", "e1Detector", "instantInductionLoop"}
+
+
+@dataclass
+class Layout:
+    """What the network and additional files say.
+
+    Attributes
+    ----------
+    lengths
+        Of each lane.
+    speed_limits
+        Of each edge.
+    links
+        The distance from an edge's start to the next's.
+    connections
+        How many lanes lead from an edge to the next. Turnarounds and edges inside junctions are left out.
+    loops
+        Each loop's lane, and its position on it.
+    """
+
+    lengths: dict[str, float] = field(default_factory=dict)
+    speed_limits: dict[str, float] = field(default_factory=dict)
+    links: dict[Link, float] = field(default_factory=dict)
+    connections: Counter[Link] = field(default_factory=Counter)
+    loops: dict[str, tuple[str, float]] = field(default_factory=dict)
+
+    @cached_property
+    def lane_counts(self) -> Counter[str]:
+        return Counter(map(edge_of, self.lengths))
+
+    @cached_property
+    def successors(self) -> dict[str, list[str]]:
+        return self._neighbours(0)
+
+    @cached_property
+    def predecessors(self) -> dict[str, list[str]]:
+        return self._neighbours(1)
+
+    def _neighbours(self, side: int) -> dict[str, list[str]]:
+        """Each edge's neighbours, with the through road first: most lanes connected, most lanes, fastest."""
+
+        def rank(link: Link) -> tuple[float, ...]:
+            return self.connections[link], self.lane_counts[link[1 - side]], self.speed_limits.get(link[1 - side], 0)
+
+        neighbours: dict[str, list[str]] = {}
+        for link in sorted(self.connections, key=rank, reverse=True):
+            neighbours.setdefault(link[side], []).append(link[1 - side])
+        return neighbours
+
+
+def read_layout(files: list[File], reading: Reading) -> Layout:
+    layout, connections = Layout(), []
+    for file in files:
+        source, rows = reading.ledger.open(file.name), 0
+        for element in elements(file, reading):
+            values, name = element.values, element.values.get("id", "")
+            if element.name == "lane":
+                layout.lengths[name] = number(values.get("length"))
+                layout.speed_limits[edge_of(name)] = number(values.get("speed", "0"))
+            elif element.name == "connection":
+                connections.append(values)
+            elif element.name in _LOOPS:
+                layout.loops[name] = (values.get("lane", ""), number(values.get("pos")))
+            else:
+                continue
+            rows += 1
+        reading.count_rows(source, rows)
+        reading.ledger.use(np.full(rows, source))
+    for values in connections:
+        start, end, via = values.get("from", ""), values.get("to", ""), values.get("via")
+        length = layout.lengths.get(f"{start}_{values.get('fromLane', 0)}", np.nan)
+        layout.links.setdefault((start, end), length + layout.lengths.get(via, 0.0))
+        if via:
+            layout.links.setdefault((start, edge_of(via)), length)
+        if not start.startswith(":") and values.get("dir", "").lower() != "t":
+            layout.connections[start, end] += 1
+    return layout
+
+
+def main_road(layout: Layout, reading: Reading) -> dict[str, float]:
+    """With no vehicles to follow: where each edge begins, on the through road that has the most loops."""
+    loops = Counter(edge_of(lane) for lane, _ in layout.loops.values())
+    roads = {edge: _through_road(edge, layout) for edge in sorted(loops)}
+    if not roads:
+        return {}
+    most = max(roads, key=lambda edge: sum(loops[other] for other in roads[edge]))
+    edges = sorted({edge for road in roads.values() for edge in road})
+    road = _through_road(reading.pick("site", edges, "edge", most), layout)
+    seen = f"SUMO positions restart on each edge ({listed(road, 12)})."
+    reading.note("edges", seen, "They were joined by the network's lengths. Set --site to an edge of another road.")
+    return dict(zip(road, accumulate((layout.links[link] for link in pairwise(road)), initial=0.0), strict=True))
+
+
+def place(edge: str, pos: float, layout: Layout, starts: Mapping[str, float]) -> tuple[float, str]:
+    """A loop's position and kind. ``starts`` are the main road's edges, and a ramp stands where it meets them."""
+    if edge in starts:
+        return starts[edge] + pos, MAINLINE
+    merge = _junction(edge, pos, layout.successors, layout.predecessors, layout, starts)
+    diverge = _junction(edge, pos, layout.predecessors, layout.successors, layout, starts)
+    if merge and not diverge:
+        return starts[merge], ON_RAMP
+    if diverge and not merge:
+        return starts[diverge] + layout.lengths.get(f"{diverge}_0", math.nan), OFF_RAMP
+    return math.nan, OTHER_KIND if layout.connections else MAINLINE
+
+
+def _junction(
+    edge: str,
+    pos: float,
+    onward: Mapping[str, list[str]],
+    backward: Mapping[str, list[str]],
+    layout: Layout,
+    starts: Mapping[str, float],
+) -> str | None:
+    """The edge of the main road that all of a loop's traffic reaches, with no loop nearer to it to count it again."""
+    ahead = 1 if onward is layout.successors else -1
+    others = [(edge_of(lane), loop_position(lane, at, layout)) for lane, at in layout.loops.values()]
+    passed = [edge]
+    while len(following := onward.get(passed[-1], [])) == 1 and following[0] not in passed:
+        if following[0] in starts:
+            is_nearest = not any(e in passed[1:] or (e == edge and ahead * (at - pos) > 0) for e, at in others)
+            # An edge that leads into the road's first edge is more of the same road, and no ramp.
+            return following[0] if is_nearest and len(backward[following[0]]) > 1 else None
+        passed.append(following[0])
+    return None
+
+
+def _through_road(edge: str, layout: Layout) -> list[str]:
+    """The edges before and after, for as long as each is the other's through road."""
+    road = [edge]
+    for onward, backward in ((layout.predecessors, layout.successors), (layout.successors, layout.predecessors)):
+        road.reverse()
+        while (following := onward.get(road[-1])) and backward[following[0]][0] == road[-1]:
+            if following[0] in road:
+                break
+            road.append(following[0])
+    return road
+
+
+def loop_position(lane: str, pos: float, layout: Layout) -> float:
+    """A negative position counts from the lane's end."""
+    return pos if pos >= 0 else layout.lengths.get(lane, np.nan) + pos
+
+
+def edge_of(lane: str) -> str:
+    return lane.rpartition("_")[0] or lane
+
+
+def number(text: str | None) -> float:
+    try:
+        return float(text or "nan")
+    except ValueError:
+        return parse_number(text or "")

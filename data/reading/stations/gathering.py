@@ -1,0 +1,98 @@
+"""From the records of all files to the stations of one road, each in metres, m/s and the chosen lanes."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+
+import pandas as pd
+
+from ...errors import InputError
+from ..context import MismatchError, listed
+from ..tracks.trips import given_direction
+from .counts import OTHER_KIND, StationCounts, StationSite, lane_order
+from .direction import orient
+from .faults import Faults
+from .lanes import keep_lanes, mark_filled_lanes
+from .propagation import propagation
+from .road import Road
+from .units import convert_units
+
+
+def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults) -> dict[str, StationCounts]:
+    """By id, in order of their names."""
+    if road.extent is None:
+        road.settle_period()
+    if not parts:
+        raise road.no_overlap()
+    if road.extent is None:
+        parts = _on_one_road(parts, road)
+    travel = cache(lambda: propagation(parts))
+    if road.extent is None:
+        _check_placed(parts, road)
+        orient(parts, road, travel())
+    convert_units(parts, road, travel)
+    stations = _by_station(parts)
+    for counts in stations.values():
+        mark_filled_lanes(counts)
+    named = (road.reading.options.station or "").strip().casefold()
+    # A station that is named, or that has no mainline station beside it, may become the reference.
+    if any(counts.station.mainline for counts in stations.values()):
+        for name, counts in stations.items():
+            if counts.station.kind == OTHER_KIND and name.casefold() != named:
+                action = "It was left out, as HOV lanes, collectors and other roads are."
+                seen = "is not marked as on the mainline, an on-ramp or an off-ramp."
+                faults.add(counts.station, "station", seen, action, warning=False)
+                counts.drop_all("neither mainline nor ramp", road.reading.ledger)
+        keep_lanes(list(stations.values()), road, faults)
+    return {name: counts for name, counts in stations.items() if not counts.cells.empty}
+
+
+def candidate_sites(stations: Iterable[StationSite], road: Road) -> list[str]:
+    """With no probes: the roads that the stations are on, narrowed by ``--station`` or by the direction given."""
+    stations, options = [station for station in stations if station.mainline and station.site], road.reading.options
+    if options.site is None:
+        direction = {"increasing": 1, "decreasing": -1}.get(given_direction(road.reading) or "")
+        stations = [station for station in stations if station.id == options.station] or stations
+        stations = [station for station in stations if station.postmile_direction == direction] or stations
+    return sorted({station.site for station in stations})
+
+
+def _on_one_road(parts: list[StationCounts], road: Road) -> list[StationCounts]:
+    sites = candidate_sites((part.station for part in parts), road)
+    if not sites:
+        return parts
+    site = road.reading.pick("site", sites, "road")
+    for part in parts:
+        if part.station.site not in ("", site):
+            part.drop_all("station on another road", road.reading.ledger)
+    return [part for part in parts if not part.cells.empty]
+
+
+def _check_placed(parts: list[StationCounts], road: Road) -> None:
+    mainline = {part.station.id: part.station.position for part in parts if part.station.mainline}
+    places = {position for position in mainline.values() if math.isfinite(position)}
+    if len(mainline) > 1 and not places:
+        raise InputError(
+            f"There are no probes, and nothing says where the stations stand ({listed(mainline, 4)}). Add their "
+            "metadata file, or SUMO's network and additional files, or a --route for latitude and longitude; "
+            "or set --count-position-column."
+        )
+    if len(places) < 2:
+        raise MismatchError(
+            f"None of the files holds probes, and there are mainline counts for {'only one' if mainline else 'no'} "
+            "place. Add probes or more stations, or check --station-column and --count-position-column."
+        )
+
+
+def _by_station(parts: list[StationCounts]) -> dict[str, StationCounts]:
+    grouped: dict[str, list[StationCounts]] = {}
+    for part in parts:
+        grouped.setdefault(part.station.id, []).append(part)
+    for first, *others in grouped.values():
+        if any((o.rate_seconds, o.stamped_at_end) != (first.rate_seconds, first.stamped_at_end) for o in others):
+            raise InputError(f"The files give the {first.station.name} in different units. Give one kind at a time.")
+    return {
+        name: replace(grouped[name][0], cells=pd.concat([part.cells for part in grouped[name]], ignore_index=True))
+        for name in sorted(grouped, key=lane_order)
+    }

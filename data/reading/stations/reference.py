@@ -1,0 +1,134 @@
+"""Which stations are sound, and which of them is the reference that labels the vehicles."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from enum import IntEnum
+
+import numpy as np
+
+from ..context import MismatchError
+from ..tracks.section import described
+from .counts import ALL_LANES, MAINLINE, StationCounts
+from .intervals import Grid
+from .repair import MOST_LANES, SURELY_MISSED_VEHICLES, dead_lanes, greatest_lane_count, run_totals
+from .road import Road
+
+_USUAL_COVERAGE_QUANTILE = 0.75  # of the stations; it is a working one's even where half are dead
+_SOUND_COVERAGE = 0.9  # of the usual station's measured time; every station misses a few records
+_LEAST_COVERAGE = 0.5  # of the usual station's measured time; below it a station is mostly dead or imputed
+_STUCK_INTERVALS = 10  # intervals in a row with the same record, which real traffic does not give
+_STUCK_SHARE = 0.1  # of a station's intervals, beyond the usual station's; made-up steady traffic repeats everywhere
+_NEAR_THE_PROBES = 1.0  # times the probes' range; a flawed station among them is better than a sound one beyond this
+_FURTHEST_STATION = 2.0  # times the probes' range; a station further from them has a wrong unit or origin
+
+
+class Soundness(IntEnum):
+    SOUND = 0
+    FLAWED = 1
+    """It is stuck, or misses a lane or a part of the period."""
+    UNUSABLE = 2
+    """It is mostly dead or imputed, or not on the mainline."""
+
+
+def soundness_of(stations: Mapping[str, StationCounts], grids: Mapping[str, Grid], road: Road) -> dict[str, Soundness]:
+    """Each is judged beside the others, because light or steady traffic looks like a fault at one station alone."""
+    soundness = dict.fromkeys(stations, Soundness.UNUSABLE)
+    mainline = {name: grid for name, grid in grids.items() if stations[name].station.mainline}
+    if not mainline:
+        return soundness
+    seconds = {name: _measured_seconds(stations[name], grid, road.period) for name, grid in mainline.items()}
+    repeats = {name: _repeating_share(grid) for name, grid in mainline.items()}
+    usual = float(np.quantile(list(seconds.values()), _USUAL_COVERAGE_QUANTILE, method="higher"))
+    others_vary = np.quantile(list(repeats.values()), 0.5, method="lower") < _STUCK_SHARE / 2
+    for name, grid in mainline.items():
+        if seconds[name] > _LEAST_COVERAGE * usual:
+            stuck = others_vary and repeats[name] > _STUCK_SHARE and stations[name].zeros != "real"
+            flawed = stuck or seconds[name] < _SOUND_COVERAGE * usual or _misses_a_lane(stations[name], grid, road)
+            soundness[name] = Soundness.FLAWED if flawed else Soundness.SOUND
+    return soundness
+
+
+def preference(counts: StationCounts, soundness: Soundness, road: Road, entry: float) -> tuple[float, ...]:
+    """Lower is better: sound before flawed, then near the entry, then with more lanes."""
+    station = counts.station
+    rank = soundness if road.reaches(station.position, _NEAR_THE_PROBES) else max(soundness, Soundness.FLAWED)
+    return not station.mainline, rank, abs(station.position - entry), -len(counts.lanes), counts.passages
+
+
+def reference_station(
+    stations: Mapping[str, StationCounts], soundness: Mapping[str, Soundness], road: Road, entry: float
+) -> StationCounts:
+    """Unless one is named: the sound mainline station nearest to the entry."""
+    reading = road.reading
+    placed = [name for name, counts in stations.items() if math.isfinite(counts.station.position)]
+    default = min(placed, key=lambda name: preference(stations[name], soundness[name], road, entry), default=None)
+    if road.preferred_station in stations:
+        default = road.preferred_station
+    reference = stations[reading.pick("station", list(stations), "station", default)]
+    _place(reference, road)
+    station = reference.station
+    if not station.mainline:
+        seen = f"The {station.name} is not listed as a mainline station."
+        reading.warn("station", seen, "It was taken as one, and labels the vehicles. Check --station.")
+        reference.station = replace(station, kind=MAINLINE)
+    if len(stations) > 1 and reading.options.station is None:
+        seen = f"Of {len(stations):,} stations, the {station.name} was chosen as the reference."
+        distance = abs(station.position - entry)
+        nearer = sum(s.station.mainline and abs(s.station.position - entry) < distance for s in stations.values())
+        if nearer and station.id != road.preferred_station:
+            seen += " Those nearer the entry are dead, stuck or imputed, or miss a lane or a part of the period."
+        reading.note("station", seen, "It labels the vehicles; --station picks another.")
+    return reference
+
+
+def _place(reference: StationCounts, road: Road) -> None:
+    station, frame, reading = reference.station, road.frame, road.reading
+    own = round(frame.to_own(station.position), 9) + 0.0 if math.isfinite(station.position) else None
+    if (position := reading.offer("detector_position", own)) is None:
+        message = f"Nothing says where the {station.name} stands. Add its metadata file, or set {{flag}}"
+        covered = f" (the probes cover {described(road.extent, frame)})" if road.extent else ""
+        reading.ask("detector_position", f"{message}{covered}.")
+    if position != own:
+        reference.station = station = replace(station, position=frame.to_road(position))
+    if road.extent and not road.reaches(station.position):
+        seen = (
+            f"The {station.name} stands at {frame.to_own(station.position):.6g} {frame.position_unit}, "
+            f"but the probes cover {described(road.extent, frame)}."
+        )
+        if not road.reaches(station.position, _FURTHEST_STATION):
+            raise MismatchError(f"{seen} Check --count-position-unit, or set --detector-position.")
+        reading.warn("station", seen, "It was used all the same. Check --detector-position.")
+
+
+def _measured_seconds(counts: StationCounts, grid: Grid, period: tuple[float, float]) -> float:
+    """How much of the period has believable counts that were not imputed, as a mean over the lanes that report."""
+    seconds, totals = np.diff(grid.edges), np.nansum(np.maximum(grid.counts, 0), axis=1)
+    if not totals.any():
+        return 0.0
+    measured = (grid.counts >= 0) * (1 - grid.imputed)
+    if counts.zeros != "real":
+        lanes = MOST_LANES if grid.lanes == [ALL_LANES] else 1
+        measured[grid.counts > lanes * greatest_lane_count(seconds)[:, None]] = 0
+        empty = (totals == 0) & ~np.any(grid.occupancy > 0, axis=1)
+        flow = totals.sum() / seconds[totals > 0].sum()
+        measured[run_totals(empty, seconds) * flow >= SURELY_MISSED_VEHICLES] = 0
+    return float(np.diff(np.clip(grid.edges, *period)) @ measured[:, (grid.counts >= 0).any(axis=0)].mean(axis=1))
+
+
+def _repeating_share(grid: Grid) -> float:
+    records = np.nan_to_num(np.hstack([grid.counts, grid.speeds, grid.occupancy]))
+    same = np.all(records[1:] == records[:-1], axis=1) & (np.nansum(grid.counts[1:], axis=1) > 0)
+    return float((run_totals(same, np.ones(same.size)) >= _STUCK_INTERVALS).sum() / len(records))
+
+
+def _misses_a_lane(counts: StationCounts, grid: Grid, road: Road) -> bool:
+    if grid.lanes == [ALL_LANES]:
+        return False
+    # A table with a column for each lane leaves the last ones empty where the road is narrower.
+    width = np.flatnonzero((grid.counts >= 0).any(axis=0))[-1] + 1
+    if counts.zeros != "real" and dead_lanes(grid.counts[:, :width]).any():
+        return True
+    numbers = [int(lane) for lane in grid.lanes[:width] if lane.isdecimal()]
+    expected = max(counts.station.lanes or 0, max(numbers) - min(numbers) + 1 if numbers else 0)
+    return road.reading.options.lanes is None and width < expected
