@@ -9,6 +9,8 @@ import pytest
 from support.shared import ROOT
 from support.steady import write_steady_files
 
+# Its code blocks are signatures, and its examples run as the docstrings that they come from.
+REFERENCE = ROOT / "docs" / "reference.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXAMPLES = [
     ".".join(["probewave", *path.relative_to(ROOT).with_suffix("").parts]).removesuffix(".__init__")
@@ -22,7 +24,9 @@ def examples(page):
     return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page) and page != REFERENCE], ids=lambda page: page.name
+)
 def test_a_pages_examples_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     write_steady_files(tmp_path)
     monkeypatch.chdir(tmp_path)
