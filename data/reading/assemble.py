@@ -76,7 +76,8 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
         cleaned = replace(cleaned, fixes=trips.within(cleaned.fixes, day, reading))
         if not len(cleaned.fixes):
             raise MismatchError(f"No probe drives on day {options.day}. Set --day to one of: {listed(days)}.")
-    span = clock.span = (float(cleaned.fixes.t.min()), float(cleaned.fixes.t.max()))
+    span = (float(cleaned.fixes.t.min()), float(cleaned.fixes.t.max()))
+    clock.span = span
     period = clock.period(options.period) if options.period else None
     if is_paper and period is None and clock.zone:
         day = clock.show(float(np.median(cleaned.fixes.t)))[:10]

@@ -56,7 +56,7 @@ class Table(ABC):
         table, reading = copy.copy(self), self.reading
         previewing = reading.previewing and not whole
         table.reading = Reading(reading.options, lambda _, text: reading.report(0, text), previewing=previewing)
-        table.__dict__.pop("source", None)
+        table.source = table.reading.ledger.open(self.name)
         return table
 
     def cells(self, column: str) -> list[str]:
@@ -97,7 +97,7 @@ class Table(ABC):
             if self.reading.previewing and rows > PREVIEW_ROWS:
                 self.reading.partial = True
                 break
-        if not rows:
+        if not parts or not (rows or row_filter):
             raise InputError(f"{self.name} has no data rows. Export it again.")
         if len(parts) == 1:
             return parts[0]

@@ -120,6 +120,8 @@ def _rows_near_the_period(columns: Columns, numbers: dict[str, str], road: Road)
     table, found, samples = columns.table, columns.found, []
     times = columns.distinct_times(road.clock, "count_time_unit", whole=road.extent is None)
     road.record_times(times["time"].to_numpy())
+    if road.lacks_a_day():
+        return pd.DataFrame(), np.zeros(0)
 
     def near(rows: pd.DataFrame) -> pd.DataFrame:
         samples.append(rows[next(iter(numbers))].dropna().to_numpy()[:: len(rows) // _SAMPLED_COUNTS + 1].copy())

@@ -97,7 +97,7 @@ def documented_direction(found: Mapping[str, str]) -> int:
 def _connector_kind(name: str, freeway: str) -> str:
     """PeMS does not say which way a connector between freeways leads, but its name may: "NB 880 to EB 92"."""
     ends = [freeway in re.findall(r"\d+", end) for end in re.split(r"\bTO\b", keyword(name))]
-    return {(True, False): OFF_RAMP, (False, True): ON_RAMP}.get((*ends,), OTHER_KIND)
+    return OFF_RAMP if ends == [True, False] else ON_RAMP if ends == [False, True] else OTHER_KIND
 
 
 def keyword(text: str) -> str:

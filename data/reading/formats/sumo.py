@@ -15,7 +15,7 @@ from ..stations.counts import ALL_LANES, OUTSIDE, StationCounts, StationSite, ce
 from ..stations.road import Road
 from ..tracks.fixes import Fixes, Probes, joined
 from .sumo_edges import edge_starts
-from .sumo_network import Layout, edge_of, loop_position, number, place
+from .sumo_network import Layout, edge_of, number, place
 
 _SAME_PASSAGE = 10.0  # s; a vehicle that changes lanes on a station enters two of its loops within this time
 _RECORD = ["station", "lane", "t", "end", "count", "speed", "occupancy"]
@@ -121,10 +121,10 @@ def _station_and_lane(loop: str, passages: bool, layout: Layout, road: Road) -> 
     suffix = " (instant)" if passages else ""
     if loop not in layout.loops:
         return StationSite(re.sub(r"[_.-]?\d$", "", loop) + suffix or loop), loop[-1] if loop[-1:].isdigit() else loop
-    lane, pos = layout.loops[loop]
-    edge, pos = edge_of(lane), loop_position(lane, pos, layout)
-    position, kind = place(edge, pos, layout, road.edges)
-    site = StationSite(f"{edge}@{pos:g}{suffix}", position, lanes=layout.lane_counts[edge] or None, kind=kind)
+    lane, pos = layout.loops[loop].lane, layout.position_of(loop)
+    edge, (position, kind) = edge_of(lane), place(loop, layout, road.edges)
+    name, lanes = f"{edge}@{pos:g}{suffix}", layout.lane_counts[edge] or None
+    site = StationSite(name, position, lanes=lanes, postmile_direction=1, kind=kind)
     return site, lane.rpartition("_")[2]
 
 

@@ -19,6 +19,13 @@ from .sumo_edges import Link
 _LOOPS = {"inductionLoop", "e1Detector", "instantInductionLoop"}
 
 
+@dataclass(frozen=True)
+class Loop:
+    lane: str
+    pos: float
+    is_instant: bool
+
+
 @dataclass
 class Layout:
     """What the network and additional files say.
@@ -33,15 +40,18 @@ class Layout:
         The distance from an edge's start to the next's.
     connections
         How many lanes lead from an edge to the next. Turnarounds and edges inside junctions are left out.
-    loops
-        Each loop's lane, and its position on it.
     """
 
     lengths: dict[str, float] = field(default_factory=dict)
     speed_limits: dict[str, float] = field(default_factory=dict)
     links: dict[Link, float] = field(default_factory=dict)
     connections: Counter[Link] = field(default_factory=Counter)
-    loops: dict[str, tuple[str, float]] = field(default_factory=dict)
+    loops: dict[str, Loop] = field(default_factory=dict)
+
+    def position_of(self, name: str) -> float:
+        """A loop's distance from the start of its lane. A negative ``pos`` counts from the end."""
+        loop = self.loops[name]
+        return loop.pos if loop.pos >= 0 else self.lengths.get(loop.lane, np.nan) + loop.pos
 
     @cached_property
     def lane_counts(self) -> Counter[str]:
@@ -79,7 +89,7 @@ def read_layout(files: list[File], reading: Reading) -> Layout:
             elif element.name == "connection":
                 connections.append(values)
             elif element.name in _LOOPS:
-                layout.loops[name] = (values.get("lane", ""), number(values.get("pos")))
+                layout.loops[name] = Loop(values.get("lane", ""), number(values.get("pos")), "instant" in element.name)
             else:
                 continue
             rows += 1
@@ -98,7 +108,7 @@ def read_layout(files: list[File], reading: Reading) -> Layout:
 
 def main_road(layout: Layout, reading: Reading) -> dict[str, float]:
     """With no vehicles to follow: where each edge begins, on the through road that has the most loops."""
-    loops = Counter(edge_of(lane) for lane, _ in layout.loops.values())
+    loops = Counter(edge_of(loop.lane) for loop in layout.loops.values())
     roads = {edge: _through_road(edge, layout) for edge in sorted(loops)}
     if not roads:
         return {}
@@ -110,38 +120,44 @@ def main_road(layout: Layout, reading: Reading) -> dict[str, float]:
     return dict(zip(road, accumulate((layout.links[link] for link in pairwise(road)), initial=0.0), strict=True))
 
 
-def place(edge: str, pos: float, layout: Layout, starts: Mapping[str, float]) -> tuple[float, str]:
+def place(loop: str, layout: Layout, starts: Mapping[str, float]) -> tuple[float, str]:
     """A loop's position and kind. ``starts`` are the main road's edges, and a ramp stands where it meets them."""
+    edge = edge_of(layout.loops[loop].lane)
     if edge in starts:
-        return starts[edge] + pos, MAINLINE
-    merge = _junction(edge, pos, layout.successors, layout.predecessors, layout, starts)
-    diverge = _junction(edge, pos, layout.predecessors, layout.successors, layout, starts)
-    if merge and not diverge:
-        return starts[merge], ON_RAMP
-    if diverge and not merge:
-        return starts[diverge] + layout.lengths.get(f"{diverge}_0", math.nan), OFF_RAMP
+        return starts[edge] + layout.position_of(loop), MAINLINE
+    down = _way_to_the_road(edge, layout.successors, layout.predecessors, starts)
+    up = _way_to_the_road(edge, layout.predecessors, layout.successors, starts)
+    if down and not up and _is_nearest(loop, down, 1, layout):
+        return starts[down[-1]], ON_RAMP
+    if up and not down and _is_nearest(loop, up, -1, layout):
+        return starts[up[-1]] + layout.lengths.get(f"{up[-1]}_0", math.nan), OFF_RAMP
     return math.nan, OTHER_KIND if layout.connections else MAINLINE
 
 
-def _junction(
-    edge: str,
-    pos: float,
-    onward: Mapping[str, list[str]],
-    backward: Mapping[str, list[str]],
-    layout: Layout,
-    starts: Mapping[str, float],
-) -> str | None:
-    """The edge of the main road that all of a loop's traffic reaches, with no loop nearer to it to count it again."""
-    ahead = 1 if onward is layout.successors else -1
-    others = [(edge_of(lane), loop_position(lane, at, layout)) for lane, at in layout.loops.values()]
-    passed = [edge]
-    while len(following := onward.get(passed[-1], [])) == 1 and following[0] not in passed:
-        if following[0] in starts:
-            is_nearest = not any(e in passed[1:] or (e == edge and ahead * (at - pos) > 0) for e, at in others)
-            # An edge that leads into the road's first edge is more of the same road, and no ramp.
-            return following[0] if is_nearest and len(backward[following[0]]) > 1 else None
-        passed.append(following[0])
-    return None
+def _way_to_the_road(
+    edge: str, onward: Mapping[str, list[str]], backward: Mapping[str, list[str]], starts: Mapping[str, float]
+) -> list[str]:
+    """The edges from ``edge`` to one of the main road, if there is no other way to take; else none."""
+    way = [edge]
+    while len(following := onward.get(way[-1], [])) == 1 and following[0] not in way:
+        way.append(following[0])
+        if way[-1] in starts:
+            # The only edge that leads into the road's first one is more of the same road, and no ramp.
+            return way if len(backward[way[-1]]) > 1 else []
+    return []
+
+
+def _is_nearest(loop: str, way: list[str], sign: int, layout: Layout) -> bool:
+    """Whether no loop nearer to the main road counts the same vehicles. ``sign`` is +1 where they drive towards it."""
+
+    def nearness(name: str) -> tuple[float, bool]:
+        return sign * layout.position_of(name), not layout.loops[name].is_instant
+
+    lane = layout.loops[loop].lane
+    return not any(
+        edge_of(other.lane) in way[1:-1] or (other.lane == lane and nearness(name) > nearness(loop))
+        for name, other in layout.loops.items()
+    )
 
 
 def _through_road(edge: str, layout: Layout) -> list[str]:
@@ -154,11 +170,6 @@ def _through_road(edge: str, layout: Layout) -> list[str]:
                 break
             road.append(following[0])
     return road
-
-
-def loop_position(lane: str, pos: float, layout: Layout) -> float:
-    """A negative position counts from the lane's end."""
-    return pos if pos >= 0 else layout.lengths.get(lane, np.nan) + pos
 
 
 def edge_of(lane: str) -> str:

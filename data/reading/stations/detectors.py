@@ -10,7 +10,7 @@ from ....solver import Detector, Station, Track
 from ...errors import InputError
 from ..context import MismatchError, listed
 from ..tracks.section import Stretch, described, on_road
-from .counts import ALL_LANES, StationCounts
+from .counts import ALL_LANES, MAINLINE, StationCounts
 from .faults import Faults
 from .gathering import stations_of_the_road
 from .intervals import Grid, grid_of, within
@@ -77,7 +77,16 @@ def measured_detectors(
             faults.add(site, "station", "shares its position with another.", action, warning=not counts.simulated)
     faults.report()
     _account_for_metadata(road, built.keys() | checks.keys())
-    if len(built) == 1 and np.isnan(first.speeds).all() and np.isnan(first.occupancy).all() and tracks:
+    mainline = [station for station in built.values() if station.kind == MAINLINE]
+    only_counts = all(np.isnan(station.speeds).all() and np.isnan(station.occupancy).all() for station in mainline)
+    if not tracks and len(mainline) < 2:
+        raise MismatchError(
+            f"There are no probes, and only the {detector.name} has records in the period. Change --period."
+        )
+    if not tracks and only_counts:
+        action = "Counts alone say little about speed. If the table has such a column, set --speed-column."
+        reading.warn("speed", "There are no probes, and no station has speeds or occupancy.", action)
+    if len(built) == 1 and only_counts:
         built = {}
     return Detectors(
         detector,

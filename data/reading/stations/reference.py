@@ -66,8 +66,14 @@ def reference_station(
     if road.preferred_station in stations:
         default = road.preferred_station
     reference = stations[reading.pick("station", list(stations), "station", default)]
+    listed_at = reference.station.position
     _place(reference, road)
     station = reference.station
+    if math.isfinite(listed_at) and not road.reaches(listed_at, _FURTHEST_STATION) and len(stations) > 1:
+        seen = f"The files put the {station.name} far from the probes, so their positions are not the probes' own."
+        reading.warn("station", seen, "Only that station was used. Give all positions from one origin to use the rest.")
+        for counts in stations.values():
+            counts.station = station if counts is reference else replace(counts.station, position=math.nan)
     if not station.mainline:
         seen = f"The {station.name} is not listed as a mainline station."
         reading.warn("station", seen, "It was taken as one, and labels the vehicles. Check --station.")

@@ -76,7 +76,7 @@ class Road:
     def near_period(self, t: Floats) -> Bools:
         """Which rows are worth keeping. None are, once it is clear that a day will have to be asked for."""
         self.record_times(t)
-        if self._lacks_a_day():
+        if self.lacks_a_day():
             return np.zeros(t.size, bool)
         return (t >= self.period[0] - _PERIOD_MARGIN) & (t <= self.period[1] + _PERIOD_MARGIN)
 
@@ -85,7 +85,7 @@ class Road:
         reading, days = self.reading, self.clock.days_of(self._quarter_hours)
         if len(days) > 1:
             reading.offer("day", None, days)
-        if self._lacks_a_day():
+        if self.lacks_a_day():
             zone = f", in {self.clock.zone}" if self.clock.zone else " of 86,400 s"
             reading.ask("day", f"The counts cover {len(days):,} days{zone} ({listed(days)}). Choose one with {{flag}}.")
         day = self.clock.chosen_day()
@@ -123,7 +123,8 @@ class Road:
             f"({self.clock.between(*self.period)}). Check --timezone, --date-order, --count-time-unit and --period."
         )
 
-    def _lacks_a_day(self) -> bool:
+    def lacks_a_day(self) -> bool:
+        """Whether the counts cover several days, and nothing says which is meant."""
         if self.period != ALWAYS:
             return False
         has_break = bool((np.diff(self._quarter_hours) > _LONGEST_BREAK).any())

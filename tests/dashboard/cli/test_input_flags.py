@@ -6,8 +6,13 @@ from dataclasses import fields
 import pytest
 
 from probewave.dashboard.cli.input_flags import add_input_flags, options_from_flags, study_from_flags
+from probewave.dashboard.cli.opening import open_from_flags
+from probewave.dashboard.cli.parser import make_parser
+from probewave.data.analysis.settings import Settings
 from probewave.data.reading import ReadOptions
+from probewave.data.writing.study_file import SavedStudy
 from support.files import count_file, probe_file
+from support.files_stations import station_file
 
 
 def parse(*words):
@@ -46,3 +51,10 @@ def test_help_needs_only_the_standard_library():
         "add_input_flags(parser := argparse.ArgumentParser()); parser.format_help(); print('numpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
+
+
+def test_counts_alone_open_a_study(tmp_path):
+    (path := tmp_path / "stations.csv").write_bytes(station_file().content)
+    args = make_parser().parse_args(["estimate", "--counts", str(path), "--lanes", "2", "--day", "1"])
+    study = open_from_flags(args, lambda study: SavedStudy(study, Settings())).study
+    assert (study.probes, [station.speeds[0] for station in study.stations]) == ((), [10, 10, 10])

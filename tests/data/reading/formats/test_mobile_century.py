@@ -45,3 +45,9 @@ def test_southbound_postmiles_are_negative_and_rise():
     study = read(zipped(century_files()), site="SB")
     assert (study.frame.direction, study.preset, len(study.probes)) == (1, {}, 6)
     assert study.section == pytest.approx((-27.5 * MILE, -22 * MILE))
+
+
+def test_loops_have_occupancy_and_open_without_trips(study):
+    assert study.stations[0].occupancy[0] == pytest.approx(0.1) and np.isnan(study.stations[0].speeds).all()
+    alone = read(zipped([file for file in century_files() if "pems" in file.name]))
+    assert (alone.probes, alone.section) == ((), pytest.approx((23.367 * MILE, 24.007 * MILE)))

@@ -5,6 +5,7 @@ import pytest
 from probewave.data.reading import Upload
 from support.files import account, findings, read, refusal, table
 from support.files_published import MILE, PACIFIC, pacific, pems_5min, pems_30s, pems_metadata, postmile_probes
+from support.files_stations import record, station
 from support.shared import shared_file
 
 
@@ -64,3 +65,47 @@ def test_the_sample_in_the_five_minute_layout():
     probes = table("vehicle,time,position_m", [("a", "2026-10-12 00:01:00", 0), ("a", "2026-10-12 00:02:00", 1500)])
     study = read(probes, shared_file("samples/pems_station_5min.txt"), station=400000, detector_position=0)
     assert (study.period, study.detector.counts.tolist()) == ((midnight, midnight + 300), [35])
+
+
+def test_stations_alone_take_their_direction_from_the_metadata():
+    metadata = Upload("meta.txt", pems_metadata().content.replace(b"400005\t880\tN", b"400005\t880\tS"))
+    assert "880 N, 880 S" in refusal(pems_30s(), metadata)
+    north, south = read(pems_30s(), metadata, site="880 N"), read(pems_30s(), metadata, direction="decreasing")
+    assert north.section == pytest.approx((10.1 * MILE, 11.5 * MILE))
+    assert south.section == pytest.approx((-40 * MILE, -11.9 * MILE))
+    assert record(north, "400002") == pytest.approx((12, 60 * 0.44704, 0.06, 0))
+    assert read(pems_30s(stations=[400001, 400002]), metadata).section == north.section
+    assert "metadata" in refusal(pems_30s())
+
+
+def test_percent_observed_is_the_imputed_share():
+    five = pems_5min(lambda station, i: (100, 50, 0)[i])
+    assert station(read(five, pems_metadata()), "400002").imputed.tolist() == [0, 0.5, 1]
+    study = read(five, pems_metadata(), lanes=[2])
+    assert station(study, "400002").imputed.tolist() == [0, 0, 1]
+    assert (record(study, "400002"), record(study, "400003")[0]) == (pytest.approx((120, 60 * 0.44704, 0.06, 0)), 220)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "expected"),
+    [
+        ("FR", "A St", ["off-ramp"]),
+        ("FF", "NB 880 to EB 92", ["off-ramp"]),
+        ("FF", "W92 TO N880", ["on-ramp"]),
+        ("FF", "92 connector", []),
+        ("HV", "A St", []),
+        ("CD", "A St", []),
+    ],
+)
+def test_kinds_of_station(kind, name, expected):
+    text = pems_metadata().content.replace(b"OR\t1\tA St, east", f"{kind}\t1\t{name}".encode())
+    study = read(pems_30s(), Upload("meta.txt", text), site="880 N")
+    assert [s.kind for s in study.stations if s.id == "400003"] == expected
+    assert account(study, "raw.txt").dropped.get("neither mainline nor ramp") == (None if expected else 20)
+
+
+def test_a_file_for_each_day():
+    later = Upload("later.txt", pems_5min().content.replace(b"02/08/", b"02/11/"))
+    assert "2008-02-08, 2008-02-11" in refusal(pems_5min(), later, pems_metadata())
+    study = read(pems_5min(), later, pems_metadata(), day="2008-02-11", period=("08:05", "08:15"))
+    assert study.period == (pacific(8, 5) + 3 * 86400, pacific(8, 15) + 3 * 86400)

@@ -6,6 +6,7 @@ import pytest
 
 from probewave.data.reading import Upload
 from support.files import account, findings, read, refusal, track
+from support.files_stations import record, station
 from support.shared import shared_file
 
 
@@ -68,3 +69,52 @@ def test_the_output_folder_opens_as_it_is():
 
 def test_loops_on_only_some_lanes_are_flagged():
     assert "1 of its 2 lanes" in findings(read(sample(""), station="up@300 (instant)"), "lane gap", warning=True)
+
+
+def test_loops_give_the_harmonic_speed_and_occupancy_by_lane():
+    study = read(sample(""))
+    assert record(study, "up@300") == pytest.approx((13, 13 / (4 / 24.67 + 9 / 24.77), (0.027 + 0.0606) / 2, 0))
+    for lane in ("1", "loop_1"):
+        assert record(read(sample(""), lanes=[lane]), "up@300") == pytest.approx((9, 24.77, 0.0606, 0))
+
+
+def test_instant_loops_agree_with_the_interval_loop_on_their_lane():
+    files = [sample(name) for name in ("fcd.xml.gz", "a.net.xml", "a.add.xml")]
+    (instant,), (interval,) = (read(*files, sample(n), lanes=[1]).stations for n in ("instant_e1.xml", "e1.xml"))
+    own = (instant.t[:-1] >= 30) & (instant.t[:-1] < 60)
+    counts = instant.counts[own]
+    assert counts.sum() / np.nansum(counts / instant.speeds[own]) == pytest.approx(interval.speeds[1], rel=0.02)
+    assert instant.occupancy[own].mean() == pytest.approx(interval.occupancy[1], rel=0.05)
+
+
+def network(loops):
+    """Two lanes of in, mid and out, 100 m each. One lane joins at mid by feeder and on, and ramp leaves after it."""
+    lanes = {"in": 2, "mid": 2, "out": 2, "feeder": 1, "on": 1, "ramp": 1, "back": 2}
+    net = [f'<lane id="{edge}_{i}" length="100" speed="30"/>' for edge, n in lanes.items() for i in range(n)]
+    for a, b in [("feeder", "on"), ("on", "mid"), ("mid", "ramp"), ("in", "mid"), ("mid", "out"), ("out", "back")]:
+        turn = "t" if b == "back" else "s"
+        net += [
+            f'<connection from="{a}" to="{b}" fromLane="{i}" dir="{turn}"/>' for i in range(min(lanes[a], lanes[b]))
+        ]
+    placed = [f'<inductionLoop id="d{n}" lane="{lane}" pos="{pos}"/>' for n, (lane, pos) in enumerate(loops)]
+    rows = [
+        f'<interval begin="{t}" end="{t + 30}" id="d{n}" nVehContrib="{t // 5}" speed="{t / 3 or -1}"/>'
+        for t in (0, 30)
+        for n in range(len(loops))
+    ]
+    parts = {"net": net, "additional": placed, "detector": rows}
+    return [Upload(f"{root}.xml", f"<{root}>{''.join(lines)}</{root}>".encode()) for root, lines in parts.items()]
+
+
+@pytest.mark.parametrize("vehicles", [[], [fcd()]])
+def test_ramps_stand_at_their_merge_or_diverge_and_are_counted_once(vehicles):
+    loops = [("in_0", 10), ("in_1", 10), ("out_0", -10), ("out_1", -10), ("feeder_0", 50), ("on_0", 20), ("on_0", 60)]
+    study = read(*network([*loops, ("ramp_0", 30), ("back_0", 5)]), *vehicles)
+    assert [(s.id, s.kind, s.position) for s in study.stations] == [
+        ("in@10", "mainline", 10),
+        ("on@60", "on-ramp", 100),
+        ("ramp@30", "off-ramp", 200),
+        ("out@90", "mainline", 290),
+    ]
+    np.testing.assert_equal(station(study, "in@10").speeds, [np.nan, 10])
+    assert study.simulated and account(study, "detector.xml").dropped == {"neither mainline nor ramp": 6}
