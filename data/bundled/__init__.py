@@ -45,21 +45,23 @@ def simulated_corridor() -> Study:
     minute 10, and is back under 4,000 from minute 39.
 
     Off-ramps leave at 1,350 and 6,100 m, and on-ramps join at 2,150 and 6,650 m. Each has a lane of its own beside the
-    mainline for 250 m, and carries 400 to 1,100 veh/h, unless the incident starves it.
+    mainline for 250 m, and carries about 400 to 1,100 veh/h, unless the incident starves it.
 
     The recurring bottleneck is the merge from 6,650 to 6,900 m. A queue with stop-and-go waves forms there by itself at
-    minute 24, reaches back past the off-ramp to about 5,500 m, and is gone by minute 53. It discharges about 5,100
+    minute 24, reaches back past the off-ramp to about 5,400 m, and is gone by minute 54. It discharges about 5,100
     veh/h.
 
-    The incident blocks two lanes at 4,250 m from minute 61 to minute 71, and about 900 veh/h get by. Its queue reaches
-    back past the on-ramp to about 1,900 m, and is gone by minute 82. The traffic that it releases queues briefly before
-    the off-ramp at 6,100 m, from minute 80 to minute 86.
+    The incident blocks two lanes at 4,250 m from minute 61 to minute 71, and about 900 veh/h get by. Its queue
+    reaches back past the on-ramp to about 1,800 m, and is gone by minute 82. The traffic that it releases queues
+    briefly before the off-ramp at 6,100 m, from minute 80 to minute 86.
 
-    There are 17 mainline stations, 410 to 640 m apart, and one station on each ramp. Their 30 s records come from
+    There are 17 mainline stations, 390 to 640 m apart, and one station on each ramp. Their 30 s records come from
     SUMO's induction loops, and have no faults. Each lane reports its time-mean speed, as real loops do, so a station
     overstates the speed of stop-and-go traffic. The detector is the count of the station at the entry.
 
     The 85 probes, about 1% of the vehicles, have a fix every 1 to 3 s with 3 m of noise. The truth holds each vehicle's
-    position every 2 s, from its on-ramp or 150 m before the entry, to its off-ramp or 150 m past the exit.
+    position every 2 s, from its on-ramp or 150 m before the entry, to its off-ramp or 150 m past the exit. A ramp
+    counts as mainline where the two overlap, which is within 50 m of the ramp's position. The preset uses no probes,
+    and holds out every fourth station.
     """
     return load_road(Path(__file__).with_name("simulated_corridor.npz"))

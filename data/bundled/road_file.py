@@ -93,9 +93,21 @@ def _pack(tracks: Sequence[Track], group: str) -> dict[str, Any]:
 
 def _unpack(stored: Mapping[str, Any], group: str) -> tuple[Track, ...]:
     t, x = _decode(stored[f"{group}_t"], TICK), _decode(stored[f"{group}_x"], GRAIN)
-    spans = pairwise([0, *np.cumsum(stored[f"{group}_sizes"]).tolist()])
-    ids = stored[f"{group}_ids"].tolist()
-    return tuple(Track(id, t[start:end], x[start:end]) for id, (start, end) in zip(ids, spans, strict=True))
+    sizes, ids = stored[f"{group}_sizes"], stored[f"{group}_ids"].tolist()
+    ends = np.cumsum(sizes)
+    sound = (sizes >= 2).all() and t.size == x.size == sizes.sum()
+    if not (sound and np.isin(np.flatnonzero((t[1:] <= t[:-1]) | (x[1:] < x[:-1])) + 1, ends).all()):
+        raise ValueError(f"The road file's {group} tracks are damaged. Make it again with scripts/simulate_roads.py.")
+    t.flags.writeable = x.flags.writeable = False
+    spans = pairwise([0, *ends.tolist()])
+    return tuple(_unchecked_track(id, t[start:end], x[start:end]) for id, (start, end) in zip(ids, spans, strict=True))
+
+
+def _unchecked_track(id: str, t: Floats, x: Floats) -> Track:
+    """A track of read-only arrays that are already checked. To copy and check each would triple the time to load."""
+    track = object.__new__(Track)
+    track.__dict__.update(id=id, t=t, x=x)
+    return track
 
 
 def _encode(values: Floats, unit: float) -> Any:

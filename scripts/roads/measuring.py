@@ -60,8 +60,9 @@ def _can_be_probe(layout: RoadLayout, vehicle: Track) -> bool:
 def _station(layout: RoadLayout, site: StationSite, loops: pd.DataFrame) -> Station:
     """One station's lanes together. Each lane reports its time-mean speed, and flow / speed adds up over lanes."""
     records = loops[(loops.station == site.id) & (loops.begin >= 0) & (loops.begin < layout.duration)]
-    by_lane = records.pivot(index="begin", columns="lane")
-    counts, speeds = by_lane["count"], by_lane["speed"]
+    counts, speeds, occupancy = (
+        records.pivot(index="begin", columns="lane", values=name) for name in ("count", "speed", "occupancy")
+    )
     total = counts.sum(axis=1)
     return Station(
         site.id,
@@ -69,7 +70,7 @@ def _station(layout: RoadLayout, site: StationSite, loops: pd.DataFrame) -> Stat
         layout.interval_edges,
         total,
         speeds=(total / (counts / speeds.where(counts > 0)).sum(axis=1)).where(total > 0),
-        occupancy=by_lane["occupancy"].mean(axis=1),
+        occupancy=occupancy.mean(axis=1),
         lanes=site.lanes,
         kind=site.kind,
     )

@@ -16,7 +16,7 @@ RAMP_LANE_LENGTH = 250.0  # m, a usual acceleration or deceleration lane.
 RAMP_LENGTH = 300.0  # m along the mainline, for inserted vehicles to settle.
 RAMP_OFFSET = 60.0  # m from the mainline to a ramp's far end, which makes the angle between them shallow.
 RAMP_SPEED_LIMIT = 25.0  # m/s, near enough to the mainline's for a smooth merge.
-LOOP_SETBACK = 1.0  # m from a lane's end, to keep a ramp's loop out of the junction.
+LOOP_SETBACK = 20.0  # m from the junction to a ramp's loop. At less than a truck's length, SUMO misses trucks.
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,10 @@ from .layout import Blockage, OffRamp, OnRamp, RoadLayout, SlowZone
 # When each begins, and how long it lasts (s).
 HOUR_STOPPAGES = {660: 90, 930: 110, 1230: 90, 1470: 120, 1800: 100, 2100: 90}
 # Nobody has to merge in the hour, so calmer drivers keep its lanes even.
-HOUR_LANE_CHANGING = {"lcSpeedGainRight": 0.4, "lcAssertive": 1.5}
+HOUR_LANE_CHANGING = {
+    "lcSpeedGainRight": 0.4,  # No unit. Less eager to move right than left.
+    "lcAssertive": 1.5,  # No unit. Accepts two thirds of the usual gap.
+}
 
 
 def stoppages(durations: dict[int, int], *, between: float) -> dict[int, float]:

@@ -11,4 +11,5 @@ ROAD_NAMES = ("one_lane", "free_flow", "incident", "ramps", "undercount")
 
 @cache
 def road(name):
+    """One of ``ROAD_NAMES``, which have probes and a detector, or "wide_corridor", which has stations and ramps."""
     return load_road(ROAD_FOLDER / f"{name}.npz")

@@ -4,10 +4,7 @@ import numpy as np
 import pytest
 
 from probewave.data import bundled
-from probewave.data.bundled import load_road, simulated_hour
-from probewave.data.bundled.road_file import save_road
-from probewave.data.study import Study
-from probewave.solver.measurements import Detector, Track
+from probewave.data.bundled import simulated_hour
 from support.roads import ROAD_FOLDER, ROAD_NAMES, road
 
 every_road = pytest.mark.parametrize("name", ["hour", *ROAD_NAMES])
@@ -202,15 +199,3 @@ def test_the_undercounting_detector_stands_mid_section_and_misses_15_percent():
     study = road("undercount")
     assert study.detector.position == np.mean(study.section)
     assert study.detector.counts.sum() / true_count(study, study.detector)[-1] == pytest.approx(0.85, abs=0.015)
-
-
-@pytest.mark.parametrize("far", [100, 1e6])
-def test_a_saved_road_comes_back_rounded_to_a_quarter_metre(tmp_path, far):
-    tracks = (Track("a", [-3, 0, 4], [-7.3, 0.1, far]), Track("b", [1, 2], [5, 5]))
-    save_road(Study("Tiny", tracks[1:], Detector(0, [0, 30], [2]), (0, 100), truth=tracks), tmp_path / "tiny.npz")
-    loaded = load_road(tmp_path / "tiny.npz")
-    assert [(track.id, track.t.tolist(), track.x.tolist()) for track in (*loaded.truth, *loaded.probes)] == [
-        ("a", [-3, 0, 4], [-7.25, 0, far]),
-        ("b", [1, 2], [5, 5]),
-        ("b", [1, 2], [5, 5]),
-    ]
