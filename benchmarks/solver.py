@@ -1,9 +1,13 @@
-"""The sweep against an array addition, a pass per piece and an upwind scheme: python benchmarks/solver.py"""
+"""X(t, n) and N(t, x) against an array addition and against plainer solvers: python benchmarks/solver.py"""
+
+import time
+import timeit
+from collections.abc import Callable
 
 import numpy as np
 from timing import median_seconds, peak_bytes
 
-from probewave.solver import PAPER_DIAGRAM, Condition, solve
+from probewave.solver import PAPER_DIAGRAM, Condition, Diagram, GreenshieldsDiagram, Surface, TrapezoidalDiagram, solve
 from probewave.solver.arrays import Floats
 
 DIAGRAM = PAPER_DIAGRAM
@@ -48,7 +52,7 @@ def upwind(probes: list[Condition]) -> Floats:
     return grid[::2].T
 
 
-def main() -> None:
+def report_positions() -> None:
     probes = make_probes()
     detector = Condition.from_flows(np.arange(0, 3601, 30), np.random.default_rng(1).uniform(1.1, 1.7, 120), x=0)
     scattered = np.random.default_rng(2).uniform(size=(2, 1_000_000)) * [[3600], [5000]]
@@ -71,5 +75,53 @@ def main() -> None:
         print(f"| {name} | {seconds * 1e3:.1f} | {seconds / unit:.1f} | {peak_bytes(work) / 1e6:.0f} | {error} |")
 
 
+def make_link(diagram: Diagram, duration: float, flows: int = 90) -> list[Condition]:
+    """2 km of simulated road with 20 initial densities, and ``flows`` flows at each end."""
+    rng, t = np.random.default_rng(0), np.linspace(0, duration, flows + 1)
+    start = Condition.from_densities(np.linspace(0, 2000, 21), rng.uniform(0.01, 0.9, 20) * diagram.rho_max)
+    inflow, outflow = rng.uniform(0.1, 1, (2, flows)) * diagram.capacity
+    return [start, Condition.from_flows(t, inflow, x=0, n=start.n[-1]), Condition.from_flows(t, outflow, x=2000)]
+
+
+def least_seconds(work: Callable[[], object], repeats: int) -> float:
+    """The least processor time, which a busy neighbour disturbs least."""
+    return min(timeit.repeat(work, number=1, repeat=repeats, timer=time.process_time))
+
+
+def report_counts() -> None:
+    t, x = np.linspace(0, 2700, 400), np.linspace(0, 2000, 250)[:, None]
+    a, b = np.random.default_rng(3).uniform(size=(2, x.size, t.size))
+    scattered = 2700 * a, 2000 * b
+    link, short, probes = make_link(DIAGRAM, 2700), make_link(DIAGRAM, 270), make_probes()
+    trapezoid, parabola = TrapezoidalDiagram(31.5, 0.5, 0.055, 0.2), GreenshieldsDiagram(31.5, 0.22)
+    trapezoid_link, parabola_link = make_link(trapezoid, 2700), make_link(parabola, 2700)
+    cases = {
+        "a link for 45 minutes": lambda: solve(DIAGRAM, link).eulerian(t, x),
+        "the same, `label` alone": lambda: solve(DIAGRAM, link).label(t, x),
+        "the same, `label` by bisection": lambda: Surface.label(solve(DIAGRAM, link), t, x),
+        "the same, scattered points": lambda: solve(DIAGRAM, link).eulerian(*scattered),
+        "a link for 4.5 minutes": lambda: solve(DIAGRAM, short).eulerian(t / 10, x),
+        "a link, trapezoidal diagram": lambda: solve(trapezoid, trapezoid_link).eulerian(t, x),
+        "a link, Greenshields's diagram": lambda: solve(parabola, parabola_link).eulerian(t, x),
+        "11 probes": lambda: solve(DIAGRAM, probes[::4]).eulerian(t, x),
+        "44 probes": lambda: solve(DIAGRAM, probes).eulerian(t, x),
+    }
+    # In rounds, so that a slow spell of the machine falls on all alike.
+    timed = [(lambda: a + b, 100), *((work, 3) for work in cases.values())]
+    unit, *times = np.min([[least_seconds(*case) for case in timed] for _ in range(4)], axis=0)
+    error = np.nanmax(np.abs(solve(DIAGRAM, link).label(t, x) - Surface.label(solve(DIAGRAM, link), t, x)))
+    print(f"\na + b: {unit * 1e3:.3f} ms. Direct counts are within {error:.0e} vehicles of bisection.\n")
+    print("| `eulerian` on | ms | Ratio |\n|---|---|---|")
+    for name, seconds in zip(cases, times, strict=True):
+        print(f"| {name} | {seconds * 1e3:.1f} | {seconds / unit:,.0f} |")
+    print("\n| Flows at each end | Set-up of `label`, ms | Set-up of `crossing_time`, ms |\n|---|---|---|")
+    for flows in (300, 3000, 30_000):
+        link = make_link(DIAGRAM, 30 * flows, flows)
+        label = least_seconds(lambda link=link: solve(DIAGRAM, link).label(600, 1000), 9)
+        crossing = least_seconds(lambda link=link: solve(DIAGRAM, link).crossing_time(600, 1000), 9)
+        print(f"| {flows:,} | {label * 1e3:.1f} | {crossing * 1e3:.1f} |")
+
+
 if __name__ == "__main__":
-    main()
+    report_positions()
+    report_counts()

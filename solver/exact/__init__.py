@@ -1,1 +1,1 @@
-"""The exact Lax-Hopf solution: a sweep for the triangular diagram, and a search over fans for the others."""
+"""The exact Lax-Hopf solution: X(t, n) by a sweep or from fans, and N(t, x) in ``counts``."""

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats, floats
 from ...condition import Condition
 from ...surface import VehicleState
+from ..search import search
 from ..solution import Solution
 from ..sweep import Minimum
 from .formulations import CrossingFormulation, Formulation, PositionFormulation
 from .pieces import Pieces
-from .search import search
 
 
 class LaxHopfMinimum:

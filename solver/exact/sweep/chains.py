@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ..range_minimum import RangeMinimum
 from .grid import Grid
 from .history import EnvelopeHistory
 from .lines import TOLERANCE, Lines, Minimum
@@ -96,11 +97,7 @@ class FallingChain:
 
     def __init__(self, u: Floats, v: Floats, g: Floats, owner: int) -> None:
         self._u, self._v, self._g, self._owner = u, v, g, owner
-        # Row j holds the least g of the 2**j vertices from each vertex on.
-        self._windows = np.tile(g, (g.size.bit_length(), 1))
-        for level in range(1, len(self._windows)):
-            half, shorter = 1 << (level - 1), self._windows[level - 1]
-            self._windows[level, :-half] = np.minimum(shorter[:-half], shorter[half:])
+        self._between = RangeMinimum(g)
 
     def least(self, u: Floats, v: Floats) -> Minimum:
         """Each ``u`` must be at least the chain's lowest and below its highest."""
@@ -116,10 +113,7 @@ class FallingChain:
         dv = np.divide(gs[after] - gs[last], step, out=np.zeros(v.size), where=step > TOLERANCE)
         at_v = np.where(step > TOLERANCE, gs[last] + dv * (np.maximum(v, v_at_u) - vs[last]), np.inf)
 
-        count = last - first + 1
-        level = np.frexp(np.maximum(count, 1))[1] - 1
-        between = np.minimum(self._windows[level, first], self._windows[level, last + 1 - (1 << level)])
-        value = np.minimum(np.minimum(at_u, at_v), np.where(count > 0, between, np.inf))
+        value = np.minimum(np.minimum(at_u, at_v), self._between.within(first, np.maximum(last + 1, first)))
         value[v + TOLERANCE < v_at_u] = np.inf
         u_wins = value == at_u
         return Minimum(value, du * u_wins, dv * ((value == at_v) & ~u_wins), np.full(u.size, self._owner))

@@ -7,17 +7,27 @@ corners cannot win in that box, and is not passed down to the boxes within it.
 
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from .pieces import Pieces
+from ..arrays import Bools, Floats, Ints
+from .sweep import Minimum
 
 LEAF = 16  # points in the smallest box: for fewer, testing a box costs more than trying its points
 BRANCHES = 4  # boxes within a box, which halves it along both axes
 BATCH = 16384  # pairs of a piece and a point that are worked on at once: few enough for the processor's cache
 TIE = 1e-10  # m, s or veh: a piece that could win by no more than this is dropped, since that is rounding
+
+
+class Pieces(Protocol):
+    """``size`` convex functions of (u, v). One that is finite at a point is finite wherever u and v are greater."""
+
+    size: int
+
+    def value(self, piece: Ints, u: Floats, v: Floats) -> Floats: ...
+
+    def least(self, piece: Ints, u: Floats, v: Floats) -> Minimum: ...
 
 
 class Winners(NamedTuple):
