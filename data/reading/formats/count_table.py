@@ -80,7 +80,8 @@ def read_count_table(table: Table, road: Road) -> list[StationCounts]:
     labels = {}
     if "station" not in rows:
         rows, labels = _stations_by_position(table, rows, found, road)
-    rows = rows.assign(kind=kinds_of(table, rows["kind"]) if "kind" in rows else "")
+    if "kind" in rows:
+        rows = rows.assign(kind=kinds_of(table, rows["kind"]))
 
     unit = _count_unit(table, rows, sample, first_column, by_lane=first_lane != ALL_LANES or "lane" in rows)
     at_end = table.reading.offer("count_stamp", "end" if find_column([time], "end") else "start") == "end"
@@ -147,7 +148,7 @@ def _sites(
     sites = []
     for name, all_kinds in rows.groupby("station"):
         listed_site = road.stations.get(str(name), StationSite(str(name), label=labels.get(str(name), "")))
-        kinds = all_kinds["kind"].replace("", listed_site.kind)
+        kinds = all_kinds["kind"].replace("", listed_site.kind) if "kind" in rows else pd.Series([listed_site.kind])
         for kind in (distinct := kinds.unique().tolist()):
             own = all_kinds if len(distinct) == 1 else all_kinds[kinds == kind]
             site = replace(listed_site, kind=kind)

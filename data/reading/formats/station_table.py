@@ -85,6 +85,9 @@ def kinds_of(table: Table, texts: pd.Series) -> pd.Series:
     if spellings and not is_about_kinds and table.reading.options.kind_column:
         seen = f"{table.name} names no known kind of station ({listed(spellings, 4)})."
         table.reading.warn("columns", seen, "All were taken as mainline. Write mainline, on-ramp or off-ramp.")
+    if is_about_kinds and (unknown := [text for text in spellings if squashed(text) not in _KINDS]):
+        seen = f"{table.name} names kinds of station that are not known ({listed(unknown, 4)})."
+        table.reading.warn("columns", seen, "Their rows were left out. Write mainline, on-ramp or off-ramp.")
     kinds = {text: kind_of(text) if is_about_kinds else "" for text in spellings}
     return texts.map(kinds | {"": ""}).astype(object)
 

@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ....solver.arrays import Bools, Floats
+from ....solver.arrays import Bools, Floats, Ints
 from ..ledger import Ledger
 
 ALL_LANES = "all"
@@ -88,7 +88,15 @@ class StationCounts:
 
     @property
     def lanes(self) -> list[str]:
-        return sorted(self.cells["lane"].unique(), key=lane_order)
+        return self.numbered_lanes()[0]
+
+    def numbered_lanes(self) -> tuple[list[str], Ints]:
+        """The lanes that have cells, in order, and each cell's index among them."""
+        column = cast(pd.Categorical, self.cells["lane"].array)
+        names = column.categories.tolist()
+        lanes = sorted((names[code] for code in np.flatnonzero(np.bincount(column.codes))), key=lane_order)
+        indexes = {lane: index for index, lane in enumerate(lanes)}
+        return lanes, np.array([indexes.get(name, -1) for name in names], np.intp)[column.codes]
 
     def usual_step(self) -> float:
         """The length of most intervals (s), or NaN if the cells do not show it."""
@@ -96,8 +104,9 @@ class StationCounts:
         stated = self.column("end") - t
         if (stated > 0).any():
             return float(np.median(stated[stated > 0]))
-        lanes = pd.factorize(self.cells["lane"])[0]
-        steps = np.concatenate([[], *(np.diff(np.unique(t[lanes == lane])) for lane in np.unique(lanes))])
+        lanes, indexes = self.numbered_lanes()
+        steps = np.concatenate([[], *(np.diff(np.sort(t[indexes == index])) for index in range(len(lanes)))])
+        steps = steps[steps > 0]
         return float(np.quantile(steps, 0.5, method="lower")) if steps.size else math.nan
 
     def drop(self, unwanted: Bools, reason: str, ledger: Ledger) -> None:
@@ -129,11 +138,11 @@ def cells_of(rows: pd.DataFrame, lanes: Sequence[str], source: int) -> pd.DataFr
     the lanes' names.
     """
     cells: dict[str, ArrayLike | pd.Categorical] = {}
+    titles = set(rows.columns.tolist())
     for name in ("t", "end", *QUANTITIES, "imputed"):
-        absent = np.full(len(rows), 0.0 if name == "imputed" else np.nan)
-        cells[name] = np.concatenate(
-            [rows.get(f"{name} {lane}", rows.get(name, absent)) for lane in lanes], dtype=float
-        )
+        shared = rows[name].to_numpy() if name in titles else np.full(len(rows), 0.0 if name == "imputed" else np.nan)
+        own = [rows[f"{name} {lane}"].to_numpy() if f"{name} {lane}" in titles else shared for lane in lanes]
+        cells[name] = np.concatenate(own, dtype=float)
     cells["row"] = np.tile((source << 32) + np.arange(len(rows), dtype=np.int64), len(lanes))
     if "lane" in rows:
         codes, names = pd.factorize(rows["lane"])

@@ -10,7 +10,7 @@ import pandas as pd
 from ...errors import InputError
 from ..context import MismatchError, listed
 from ..tracks.trips import given_direction
-from .counts import OTHER_KIND, StationCounts, StationSite, lane_order
+from .counts import MAINLINE, OTHER_KIND, StationCounts, StationSite, lane_order
 from .direction import orient
 from .faults import Faults
 from .lanes import keep_lanes, mark_filled_lanes
@@ -25,6 +25,7 @@ def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults)
         road.settle_period()
     if not parts:
         raise road.no_overlap()
+    _take_as_mainline(parts, road, faults)
     if road.extent is None:
         parts = _on_one_road(parts, road)
     travel = cache(lambda: propagation(parts))
@@ -35,16 +36,11 @@ def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults)
     stations = _by_station(parts)
     for counts in stations.values():
         mark_filled_lanes(counts)
-    named = (road.reading.options.station or "").strip().casefold()
-    # A station that is named, or that has no mainline station beside it, may become the reference.
-    if any(counts.station.mainline for counts in stations.values()):
-        for name, counts in stations.items():
-            if counts.station.kind == OTHER_KIND and name.casefold() != named:
-                action = "It was left out, as HOV lanes, collectors and other roads are."
-                seen = "is not marked as on the mainline, an on-ramp or an off-ramp."
-                faults.add(counts.station, "station", seen, action, warning=False)
-                counts.drop_all("neither mainline nor ramp", road.reading.ledger)
-        keep_lanes(list(stations.values()), road, faults)
+        if counts.station.kind == OTHER_KIND:
+            action = "It was left out, as are HOV lanes, collectors, other roads and a ramp's further loops."
+            faults.add(counts.station, "station", "counts neither the mainline nor a ramp.", action, warning=False)
+            counts.drop_all("neither mainline nor ramp", road.reading.ledger)
+    keep_lanes(list(stations.values()), road, faults)
     return {name: counts for name, counts in stations.items() if not counts.cells.empty}
 
 
@@ -56,6 +52,22 @@ def candidate_sites(stations: Iterable[StationSite], road: Road) -> list[str]:
         stations = [station for station in stations if station.id == options.station] or stations
         stations = [station for station in stations if station.postmile_direction == direction] or stations
     return sorted({station.site for station in stations})
+
+
+def _take_as_mainline(parts: list[StationCounts], road: Road, faults: Faults) -> None:
+    """The station that is named, whatever its kind. Beside probes, any station if there is no better one."""
+    named = (road.reading.options.station or "").strip().casefold()
+    taken = [part for part in parts if part.station.id.casefold() == named]
+    if not any(part.station.mainline for part in parts):
+        if road.extent is None:
+            cure = "Write mainline or ML as their kind, or set --kind-column to '' if they all are."
+            raise MismatchError(f"No station is marked as being on the mainline. {cure}")
+        taken = taken or [part for part in parts if part.station.kind == OTHER_KIND] or parts
+    for part in taken:
+        if not part.station.mainline:
+            part.station = replace(part.station, kind=MAINLINE)
+            action = "It was taken as one. Check --station and --kind-column."
+            faults.add(part.station, "station", "is not marked as a mainline station.", action)
 
 
 def _on_one_road(parts: list[StationCounts], road: Road) -> list[StationCounts]:
@@ -80,8 +92,8 @@ def _check_placed(parts: list[StationCounts], road: Road) -> None:
         )
     if len(places) < 2:
         raise MismatchError(
-            f"None of the files holds probes, and there are mainline counts for {'only one' if mainline else 'no'} "
-            "place. Add probes or more stations, or check --station-column and --count-position-column."
+            "None of the files holds probes, and there are mainline counts for only one place. "
+            "Add probes or more stations, or check --station-column and --count-position-column."
         )
 
 
@@ -92,7 +104,9 @@ def _by_station(parts: list[StationCounts]) -> dict[str, StationCounts]:
     for first, *others in grouped.values():
         if any((o.rate_seconds, o.stamped_at_end) != (first.rate_seconds, first.stamped_at_end) for o in others):
             raise InputError(f"The files give the {first.station.name} in different units. Give one kind at a time.")
-    return {
-        name: replace(grouped[name][0], cells=pd.concat([part.cells for part in grouped[name]], ignore_index=True))
-        for name in sorted(grouped, key=lane_order)
-    }
+    stations = {name: grouped[name][0] for name in sorted(grouped, key=lane_order)}
+    for name, own in grouped.items():
+        if len(own) > 1:
+            cells = pd.concat([part.cells for part in own], ignore_index=True).astype({"lane": "category"})
+            stations[name] = replace(own[0], cells=cells)
+    return stations

@@ -64,7 +64,7 @@ def grid_of(counts: StationCounts, window: tuple[float, float], reading: Reading
         return None
 
     # Lanes that are stamped a moment apart share an interval.
-    cells = counts.cells.iloc[np.lexsort((counts.column("count"), _lane_numbers(counts), counts.column("t")))]
+    cells = counts.cells.iloc[np.argsort(counts.column("t"), kind="stable")]
     lengths = (cells["end"] - cells["t"]).to_numpy()
     is_first = np.diff(cells["t"].to_numpy(), prepend=-np.inf) > _STAMP_TOLERANCE * np.minimum(lengths, step)
     counts.cells = cells.assign(interval=np.cumsum(is_first) - 1)
@@ -80,9 +80,9 @@ def grid_of(counts: StationCounts, window: tuple[float, float], reading: Reading
     known = np.flatnonzero(np.isfinite(edges))
     edges = np.interp(np.arange(edges.size), known, edges[known])
 
-    lanes, cell_intervals = counts.lanes, edge_index[counts.cells["interval"].to_numpy()]
+    (lanes, lane_numbers), cell_intervals = counts.numbered_lanes(), edge_index[counts.cells["interval"].to_numpy()]
     values = np.full((4, edges.size - 1, len(lanes)), np.nan)
-    values[:, cell_intervals, _lane_numbers(counts)] = [counts.column(name) for name in (*QUANTITIES, "imputed")]
+    values[:, cell_intervals, lane_numbers] = [counts.column(name) for name in (*QUANTITIES, "imputed")]
     if counts.rate_seconds:
         values[0] *= np.diff(edges)[:, None] / counts.rate_seconds
     return Grid(edges, lanes, values[0], values[1], values[2], np.nan_to_num(values[3]), cell_intervals, conflicts)
@@ -100,14 +100,8 @@ def within(grid: Grid, counts: StationCounts, period: tuple[float, float], readi
     return replace(grid, edges=grid.edges[first : last + 2], cell_intervals=grid.cell_intervals[kept] - first, **values)
 
 
-def _lane_numbers(counts: StationCounts) -> Ints:
-    codes, names = pd.factorize(counts.cells["lane"])
-    lanes = counts.lanes
-    return np.array([lanes.index(name) for name in names], np.intp)[codes]
-
-
 def _grid_of_passages(counts: StationCounts) -> Grid:
-    t, lanes, lane_numbers = counts.column("t"), counts.lanes, _lane_numbers(counts)
+    t, (lanes, lane_numbers) = counts.column("t"), counts.numbered_lanes()
     edges, leaves, speeds = passage_edges(t, counts.station.name), counts.column("end"), counts.column("speed")
     intervals = np.searchsorted(edges, t, side="right") - 1
     vehicles, paces, occupancy = np.zeros((3, edges.size - 1, len(lanes)))
@@ -131,7 +125,8 @@ def _time_since(events: Floats, times: Floats) -> Floats:
 def _merge_doubles(counts: StationCounts, reading: Reading) -> int:
     """Cells of one lane and interval become their mean. Returns how many of them disagreed in their counts."""
     cells = counts.cells
-    place = cells["interval"].to_numpy() * len(counts.lanes) + _lane_numbers(counts)
+    lanes, lane_numbers = counts.numbered_lanes()
+    place = cells["interval"].to_numpy() * len(lanes) + lane_numbers
     if pd.Index(place).is_unique:
         return 0
     same = cells.duplicated(["interval", "lane", "count"]).to_numpy()

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..context import MismatchError
 from ..tracks.section import described
-from .counts import ALL_LANES, MAINLINE, StationCounts
+from .counts import ALL_LANES, StationCounts
 from .intervals import Grid
 from .repair import MOST_LANES, SURELY_MISSED_VEHICLES, dead_lanes, greatest_lane_count, run_totals
 from .road import Road
@@ -53,7 +53,7 @@ def preference(counts: StationCounts, soundness: Soundness, road: Road, entry: f
     """Lower is better: sound before flawed, then near the entry, then with more lanes."""
     station = counts.station
     rank = soundness if road.reaches(station.position, _NEAR_THE_PROBES) else max(soundness, Soundness.FLAWED)
-    return not station.mainline, rank, abs(station.position - entry), -len(counts.lanes), counts.passages
+    return rank, abs(station.position - entry), -len(counts.lanes), counts.passages
 
 
 def reference_station(
@@ -61,11 +61,12 @@ def reference_station(
 ) -> StationCounts:
     """Unless one is named: the sound mainline station nearest to the entry."""
     reading = road.reading
-    placed = [name for name, counts in stations.items() if math.isfinite(counts.station.position)]
+    mainline = [name for name, counts in stations.items() if counts.station.mainline]
+    placed = [name for name in mainline if math.isfinite(stations[name].station.position)]
     default = min(placed, key=lambda name: preference(stations[name], soundness[name], road, entry), default=None)
-    if road.preferred_station in stations:
+    if road.preferred_station in mainline:
         default = road.preferred_station
-    reference = stations[reading.pick("station", list(stations), "station", default)]
+    reference = stations[reading.pick("station", mainline, "station", default)]
     listed_at = reference.station.position
     _place(reference, road)
     station = reference.station
@@ -74,10 +75,6 @@ def reference_station(
         reading.warn("station", seen, "Only that station was used. Give all positions from one origin to use the rest.")
         for counts in stations.values():
             counts.station = station if counts is reference else replace(counts.station, position=math.nan)
-    if not station.mainline:
-        seen = f"The {station.name} is not listed as a mainline station."
-        reading.warn("station", seen, "It was taken as one, and labels the vehicles. Check --station.")
-        reference.station = replace(station, kind=MAINLINE)
     if len(stations) > 1 and reading.options.station is None:
         seen = f"Of {len(stations):,} stations, the {station.name} was chosen as the reference."
         distance = abs(station.position - entry)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from support.files import account, findings, probe_file, read, table
+from support.files import account, findings, probe_file, read, refusal, table
 from support.files_stations import record, station, station_file
 
 
@@ -62,6 +62,19 @@ def test_ramps_are_kept_whole_and_other_kinds_left_out(kinds):
     ]
     assert account(study, "table.csv").dropped == {"lane not chosen": 18, "neither mainline nor ramp": 9}
     assert "station D" in findings(study, "station")
+
+
+def test_an_unknown_spelling_of_mainline_is_named():
+    file = with_kinds(["Haupt", "on", "off", "HV", "Haupt"])
+    assert "--kind-column" in refusal(file)
+    study = read(probe_file(), file)
+    assert study.detector.name == "station A" and "Haupt" in findings(study, "columns", warning=True)
+
+
+def test_a_ramp_that_is_named_as_the_reference_is_taken_as_mainline():
+    study = read(probe_file(), with_kinds(["ML", "OR", "FR", "HV", "ML"]), station="B")
+    assert (study.detector.position, station(study, "B").kind) == (200, "mainline")
+    assert "station B is not marked" in findings(study, "station", warning=True)
 
 
 def test_a_type_column_about_something_else_is_passed_over():
