@@ -1,13 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
+# A process for each core, with one thread each. ARGS="-n 0" runs the tests in one process.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: run test lint chromium
+.PHONY: run quick test test-lowest lint reference chromium
 
 run: .venv/for-parquet
 	$(BIN)/probewave serve $(ARGS)
 
+quick: .venv/for-test
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) -m "not slow" $(ARGS)
+
 test: .venv/for-test chromium
-	$(BIN)/python -m pytest $(ARGS)
+	$(ONE_THREAD) $(BIN)/python $(PYTEST) $(ARGS)
+
+# With each direct dependency at the lowest version that pyproject.toml allows. Those have wheels for Python 3.11.
+test-lowest: $(LOWEST)/installed chromium
+	$(LOWEST)/bin/python -m pytest tests/browser/test_tabs_load.py
+	$(ONE_THREAD) $(LOWEST)/bin/python $(PYTEST) -m "not slow" $(ARGS)
+
+reference: | $(BIN)/python
+	$(BIN)/python scripts/write_reference.py
 
 lint: .venv/for-test .venv/for-lint
 	$(BIN)/ruff check .
@@ -22,6 +37,12 @@ chromium: .venv/for-test
 
 .venv/for-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml scripts/lowest_versions.py | $(BIN)/python
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python scripts/lowest_versions.py parquet > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --only-binary :all: --constraint $(LOWEST)/constraints.txt --editable ".[test]"
 	touch $@
 
 $(BIN)/python:

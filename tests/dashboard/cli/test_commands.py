@@ -83,6 +83,7 @@ def test_results_say_what_is_simulated_or_assumed(run):
     assert "vehicles assumed" in run("estimate probes.csv --assumed-flow 1800")[1]
 
 
+@pytest.mark.slow
 def test_the_report_holds_the_scenarios_and_fetches_nothing(run, tmp_path):
     assert run("report", ROOT / "tests/data/writing/version_1.probewave")[0] == 0
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -121,6 +122,8 @@ def test_bad_input_gives_2_and_one_line(run, tmp_path, line, cause):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["counts.csv", "probes.csv"]
 
 
+# Tornado leaves its own socket open when it cannot bind it.
+@pytest.mark.filterwarnings("ignore:unclosed <socket.socket:ResourceWarning")
 def test_a_port_in_use_is_named(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         code, _, error = run("serve --no-browser --port", taken.getsockname()[1])

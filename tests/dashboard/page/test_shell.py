@@ -23,6 +23,7 @@ STUDIES = {
 
 
 @pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.slow
 def test_no_tab_fails(name, caplog):
     state = State([STUDIES[name]()])
     page = Page(state)

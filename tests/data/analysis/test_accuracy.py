@@ -30,6 +30,7 @@ def test_us101_density(section):
 
 @pytest.mark.parametrize("name", accuracy.SIMULATED)
 @pytest.mark.parametrize("interval", [0, 60])
+@pytest.mark.slow
 def test_fused_is_within_five_percent_of_the_better_baseline(name, interval):
     study = accuracy.simulated(name)
     splits = accuracy.random_splits(study, 0.02, interval, range(5))
@@ -40,6 +41,7 @@ def test_fused_is_within_five_percent_of_the_better_baseline(name, interval):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_ninety_percent_band_holds_85_to_95_percent_over_all_sets(method):
     sets = [(accuracy.us101(), accuracy.us101_splits(6)[:2])]
     sets += [
