@@ -93,16 +93,20 @@ def report_counts() -> None:
     a, b = np.random.default_rng(3).uniform(size=(2, x.size, t.size))
     scattered = 2700 * a, 2000 * b
     link, short, probes = make_link(DIAGRAM, 2700), make_link(DIAGRAM, 270), make_probes()
+    pieces = [Condition(c.t[i : i + 2], c.n[i : i + 2], c.x[i : i + 2]) for c in link for i in range(c.t.size - 1)]
     trapezoid, parabola = TrapezoidalDiagram(31.5, 0.5, 0.055, 0.2), GreenshieldsDiagram(31.5, 0.22)
     trapezoid_link, parabola_link = make_link(trapezoid, 2700), make_link(parabola, 2700)
+    signal = Condition.from_flows(link[2].t, np.arange(90) % 2 * DIAGRAM.capacity, x=2000)
     cases = {
         "a link for 45 minutes": lambda: solve(DIAGRAM, link).eulerian(t, x),
         "the same, `label` alone": lambda: solve(DIAGRAM, link).label(t, x),
         "the same, `label` by bisection": lambda: Surface.label(solve(DIAGRAM, link), t, x),
         "the same, scattered points": lambda: solve(DIAGRAM, link).eulerian(*scattered),
+        "the same, a condition for each piece": lambda: solve(DIAGRAM, pieces).eulerian(t, x),
         "a link for 4.5 minutes": lambda: solve(DIAGRAM, short).eulerian(t / 10, x),
         "a link, trapezoidal diagram": lambda: solve(trapezoid, trapezoid_link).eulerian(t, x),
         "a link, Greenshields's diagram": lambda: solve(parabola, parabola_link).eulerian(t, x),
+        "a link whose exit is shut half the time": lambda: solve(DIAGRAM, [*link[:2], signal]).eulerian(t, x),
         "11 probes": lambda: solve(DIAGRAM, probes[::4]).eulerian(t, x),
         "44 probes": lambda: solve(DIAGRAM, probes).eulerian(t, x),
     }

@@ -13,6 +13,7 @@ from ...arrays import Floats
 from ...condition import Condition
 from ...diagram import Diagram, TriangularDiagram
 from .count_field import CountField
+from .joining import join_adjacent
 from .newell import DetectorCount, Formula, ProbeCount, SnapshotCount, StraightDiagram, fill_by_formulas
 from .pieces import CountPieces
 
@@ -27,6 +28,8 @@ class CumulativeCount:
         self._epoch = float(conditions[0].t[0]) if conditions else 0.0
         self._formulas: list[Formula] = []
         self._pieces: CountPieces | None = None
+        if len(conditions) > MOST_FORMULAS:
+            conditions = join_adjacent(conditions)
         entry, others = min((condition.x.min() for condition in conditions), default=0.0), []
         for condition in conditions:
             formulas = _formulas(diagram, condition, self._epoch, entry) if len(conditions) <= MOST_FORMULAS else []

@@ -134,6 +134,21 @@ def test_the_layout_of_the_points_does_not_matter(kind):
             np.testing.assert_allclose(found.reshape(t.shape), expected, rtol=1e-6, atol=1e-6)
 
 
+@each_kind
+@pytest.mark.parametrize("seed", range(4))
+def test_a_link_given_piece_by_piece_agrees_with_bisection(kind, seed):
+    rng, diagram, _ = random_problem(kind, seed, most=2)
+    pieces = [
+        # Some have counts that do not meet their neighbours'.
+        Condition(c.t[i : i + 2], c.n[i : i + 2] + rng.choice([0, 0, 3]), c.x[i : i + 2])
+        for c in random_link(rng, diagram, 15)
+        for i in range(15)
+    ]
+    solution = solve(diagram, [pieces[i] for i in rng.permutation(45)[: 45 - seed]])
+    t, x = rng.uniform(-10, 400, 400), rng.uniform(-100, 1300, 400)
+    assert_same_road(solution.eulerian(t, x), Inverted(solution).eulerian(t, x))
+
+
 def test_a_link_follows_newells_formula():
     road = solve(ROAD, LINK).eulerian(60, [100, 900])
     # The count at the entry 5 s before; the count at the exit 20 s before, plus 100 m of jam.
