@@ -76,8 +76,7 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
         cleaned = replace(cleaned, fixes=trips.within(cleaned.fixes, day, reading))
         if not len(cleaned.fixes):
             raise MismatchError(f"No probe drives on day {options.day}. Set --day to one of: {listed(days)}.")
-    span = (float(cleaned.fixes.t.min()), float(cleaned.fixes.t.max()))
-    clock.span = span
+    span = clock.span = (float(cleaned.fixes.t.min()), float(cleaned.fixes.t.max()))
     period = clock.period(options.period) if options.period else None
     if is_paper and period is None and clock.zone:
         day = clock.show(float(np.median(cleaned.fixes.t)))[:10]
@@ -87,11 +86,12 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
     if not len(fixes):
         raise MismatchError(f"No probe drives in the period; they run from {clock.between(*span)}. Change --period.")
     tracks = trips.tracks_of(fixes, reading)
+    probes_extent = extent(tracks)
     road = Road(
         reading,
         clock,
         frame,
-        extent(tracks),
+        probes_extent,
         period or span,
         period is not None,
         route=cleaned.route,
@@ -102,7 +102,7 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
     section = on_road(options.section, frame)
     if is_paper and section is None and cleaned.direction == 1:
         section = on_road(mobile_century.PAPER_SECTION, frame)
-        section = section if section and _overlap(section, road.extent) else None
+        section = section if section and _overlap(section, probes_extent) else None
     covered = covered_stretch(tracks)
     if section:
         check_section(section, tracks, frame, reading)

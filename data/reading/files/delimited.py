@@ -60,7 +60,11 @@ class DelimitedTable(Table):
             numbers, texts = [], numbers + texts
         index = {column: self.columns.index(column) for column in numbers + texts}
         surplus, too_long = len(self.columns), 0
-        for block in self._blocks():
+        for number, block in enumerate(self._blocks()):
+            if reason := self.unwanted_chunks.get(number):
+                self.reading.count_rows(self.source, _line_count(block))
+                self.book_dropped(_line_count(block), reason)
+                continue
             rows = self._parse(block, [*index.values(), surplus], [*(index[column] for column in texts), surplus])
             self.reading.count_rows(self.source, len(rows))
             # Fields beyond the header's mean that a separator inside a value has shifted the columns.
@@ -70,7 +74,7 @@ class DelimitedTable(Table):
                 too_long += int((~fits).sum())
                 rows = self.keep(rows, fits, "more fields than the header")
             rows = self.keep(rows, np.any(rows.notna().to_numpy(), axis=1), "empty row")
-            yield rows.set_axis([self.columns[number] for number in sorted(index.values())], axis=1)
+            yield rows.set_axis([self.columns[place] for place in sorted(index.values())], axis=1)
         if too_long:
             seen = f"{self.name} has {plural(too_long, 'row')} with more fields than its header."
             if 2 * too_long > self.reading.ledger.tallies[self.source].total:
@@ -78,7 +82,7 @@ class DelimitedTable(Table):
             self.reading.warn("unreadable", seen, "Such rows were dropped.")
 
     def row_count(self) -> int:
-        return sum(block.count("\n") + (not block.endswith("\n")) for block in self._blocks() if block)
+        return sum(map(_line_count, self._blocks()))
 
     def _parse(self, block: str, columns: list[int], texts: list[int]) -> pd.DataFrame:
         width = len(self.columns) + 1
@@ -123,6 +127,10 @@ class DelimitedTable(Table):
             rest = rest[end:]
         if rest and not to_skip:
             yield rest
+
+
+def _line_count(block: str) -> int:
+    return block.count("\n") + (block[-1:] not in ("", "\n"))
 
 
 def _last_row_end(text: str) -> int:

@@ -36,6 +36,7 @@ class Table(ABC):
             title = one_line(title.strip(), 100) or f"column {number}"
             self.columns.append(f"{title} ({number})" if title in self.columns else title)
         self.head = [row if len(row) == len(header) else (row + [""] * len(header))[: len(header)] for row in head]
+        self.unwanted_chunks: dict[int, str] = {}  # by number, with the reason; text is spared their parsing
         self.unit_row: dict[str, str] = {}
         self._unreadable: dict[str, str] = {}
 

@@ -77,23 +77,27 @@ class Columns:
             return clock.from_numbers(stamps.to_numpy(np.float64), unit, unit_field, self.table.name)
         return text_seconds(self.table, stamps, column, clock)
 
-    def distinct_times(self, clock: Clock, unit_field: str, *, whole: bool) -> dict[str, pd.Series]:
+    def distinct_times(self, clock: Clock, unit_field: str, *, whole: bool) -> tuple[dict[str, pd.Series], list[slice]]:
         """For the time and the end, the seconds of every stamp, from a first pass over those columns alone.
 
         Units and the order of dates show only in the whole table. With them settled, rows can be dropped as they come.
+        Each chunk's times lie within its slice of the time's stamps.
         """
-        seen: dict[str, list[pd.Series]] = {role: [] for role in ("time", "end") if role in self.found}
+        seen = {role: pd.Index([]) for role in ("time", "end") if role in self.found}
+        chunks: list[slice] = []
 
         def collect(rows: pd.DataFrame) -> pd.DataFrame:
-            for role, distinct in seen.items():
-                distinct[:] = [pd.concat([*distinct, self.stamps(rows, role)]).drop_duplicates()]
+            for role, known in seen.items():
+                own = pd.Index(self.stamps(rows, role).unique())
+                seen[role] = known.append(own[~own.isin(known)]) if known.size else own
+                if role == "time":
+                    places = seen[role].get_indexer(own)
+                    chunks.append(slice(places.min(), places.max() + 1) if places.size else slice(None))
             return rows.iloc[:0].copy()
 
         self.read({}, {}, collect, self.table.for_a_first_pass(whole=whole))
-        return {
-            role: pd.Series(self.seconds(stamps, role, clock, unit_field), pd.Index(stamps))
-            for role, (stamps,) in seen.items()
-        }
+        seconds = {role: self.seconds(stamps.to_series(), role, clock, unit_field) for role, stamps in seen.items()}
+        return {role: pd.Series(seconds[role], stamps) for role, stamps in seen.items()}, chunks
 
 
 def text_seconds(table: Table, values: pd.Series, column: str, clock: Clock, usual_order: str | None = None) -> Floats:

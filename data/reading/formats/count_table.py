@@ -117,15 +117,20 @@ def _measured(table: Table, found: dict[str, str], quantity: str, lanes: list[st
 
 
 def _rows_near_the_period(columns: Columns, numbers: dict[str, str], road: Road) -> tuple[pd.DataFrame, Floats]:
-    """The rows with their times in seconds, and a sample of the first count column from the whole table."""
+    """The rows with their times in seconds, and a sample of the first count column."""
     table, found, samples = columns.table, columns.found, []
-    times = columns.distinct_times(road.clock, "count_time_unit", whole=road.extent is None)
-    road.record_times(times["time"].to_numpy())
+    times, chunks = columns.distinct_times(road.clock, "count_time_unit", whole=road.extent is None)
+    distinct, (count_role, first_column) = times["time"].to_numpy(), next(iter(numbers.items()))
+    wanted = road.near_period(distinct) | np.isnan(distinct)
     if road.lacks_a_day():
         return pd.DataFrame(), np.zeros(0)
+    # A first pass that a preview cut short knows too little, and a unit that is told by size needs all the counts.
+    if (road.extent is None or not table.reading.previewing) and not _may_be_a_rate(table, first_column):
+        table.unwanted_chunks = {n: OUTSIDE for n, own in enumerate(chunks) if n and not wanted[own].any()}
 
     def near(rows: pd.DataFrame) -> pd.DataFrame:
-        samples.append(rows[next(iter(numbers))].dropna().to_numpy()[:: len(rows) // _SAMPLED_COUNTS + 1].copy())
+        counts = rows[count_role].dropna()
+        samples.append(counts.sample(min(counts.size, _SAMPLED_COUNTS), random_state=0).to_numpy())
         seconds = {role: known.reindex(columns.stamps(rows, role)).to_numpy() for role, known in times.items()}
         t = seconds.pop("time")
         rows = rows.drop(columns=["time", "date"], errors="ignore").assign(t=t, **seconds)
@@ -173,10 +178,15 @@ def _stations_by_position(
     return rows.assign(station=rows["x"].map(names)), labels
 
 
+def _may_be_a_rate(table: Table, column: str) -> bool:
+    is_flow = _EITHER_UNIT & {word.rstrip("0123456789") for word in words(column)}
+    return bool(is_flow) and stated_unit(table, column, "count") is None
+
+
 def _count_unit(table: Table, rows: pd.DataFrame, sample: Floats, column: str, *, by_lane: bool) -> str:
     """A column called "flow" holds vehicles in some files and a rate in others. Its size may tell which."""
     unit = stated_unit(table, column, "count")
-    if unit is None and _EITHER_UNIT & {word.rstrip("0123456789") for word in words(column)}:
+    if _may_be_a_rate(table, column):
         steps = np.diff(np.unique(rows["t"][rows["station"] == rows["station"].iloc[0]].to_numpy(np.float64)))
         high = float(np.quantile(sample, 0.75)) if sample.size else 0.0
         step = float(np.median(steps.astype(np.float64))) if steps.size else 0.0

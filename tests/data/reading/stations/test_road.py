@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from probewave.data.reading import ReadOptions, limits, preview
+from probewave.data.reading import ReadOptions, Upload, limits, preview
 from probewave.data.reading.files import sources, tables
 from support.files import account, drive, probe_file, read, refusal, table
 
@@ -100,6 +100,18 @@ def test_probes_decide_the_day_unless_they_drive_on_several():
     study = read(probe_file(second + third), days(spell=seconds), day=3)
     assert ([probe.id for probe in study.probes], study.detector.counts.tolist()) == (["b"], [302])
     assert "one of: 2, 3" in refusal(probe_file(second + third), days(spell=seconds), day=1)
+
+
+def test_other_days_are_parsed_only_for_their_times(monkeypatch):
+    monkeypatch.setattr(sources, "BLOCK_BYTES", 2000)
+    monkeypatch.setattr(limits, "MAX_LINE_BYTES", 300)
+    header, *lines = days(8).content.splitlines(keepends=True)
+    # Parsing the last day's counts would raise a question about their comma.
+    spoilt = [line.replace(b",820,", b',"1,820",') for line in lines]
+    assert read(Upload("t.csv", b"".join([header, *spoilt])), day="2024-07-11").detector.counts[0] == 200
+    assert "--decimal" in refusal(Upload("t.csv", b"".join([header, *spoilt])), day="2024-07-17")
+    by_station = Upload("t.csv", b"".join([header, *lines[::2], *lines[1::2]]))
+    assert [s.counts[::2].tolist() for s in read(by_station, day="2024-07-13").stations] == [list(range(400, 424))] * 2
 
 
 def test_memory_follows_the_day_and_not_the_file(monkeypatch):
