@@ -111,7 +111,7 @@ def test_the_report_holds_the_scenarios_and_fetches_nothing(run, tmp_path):
         ("estimate probes.csv --counts counts.csv --travel-times t.csv --field f.csv --cell 0 10", "positive"),
         ("estimate probes.csv --counts counts.csv --scores probes.csv", "already an input"),
         ("estimate probes.csv --counts counts.csv --scores no/such/folder.csv", "Cannot write"),
-        ("estimate --counts counts.csv", "probe file"),
+        ("estimate --counts counts.csv", "Add probes"),
         ("estimate absent.probewave", "Check the path"),
         ("serve --port 99999", "65535"),
     ],
