@@ -58,6 +58,9 @@ def _settings_from_flags(args: argparse.Namespace) -> dict[str, Any]:
         "train_offset": args.train_every and (args.train_offset or 0),
         "sample_interval": args.sample_every,
         "seed": args.seed,
+        "hold_out_every": args.hold_out_every,
+        "station_count": args.station_count,
+        "overruled": args.overrule,
         "diagram": _diagram_from_flags(args),
     }
     return {name: value for name, value in changes.items() if value is not None}

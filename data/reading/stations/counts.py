@@ -16,6 +16,7 @@ from ..ledger import Ledger
 ALL_LANES = "all"
 OUTSIDE = "outside the period"
 QUANTITIES = ("count", "speed", "occupancy")
+NO_VALUE_CODES = 250.0  # in any unit; codes for "no value", such as 255 and 999, lie above it and no speed does
 MAINLINE = "mainline"
 ON_RAMP = "on-ramp"
 OFF_RAMP = "off-ramp"

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Bools, Floats
-from .counts import StationCounts
+from .counts import NO_VALUE_CODES, StationCounts
 
 _PLATOON_SPEEDS = np.geomspace(12, 50, 60)  # m/s; free traffic on any freeway, in steps of 2.5%
 _WAVE_SPEEDS = np.geomspace(3, 8, 30)  # m/s; congestion waves are near 5 m/s on all roads
@@ -73,7 +73,8 @@ def _means(stations: Sequence[StationCounts], positions: Floats, step: float, qu
     sums, cells = np.zeros((2, positions.size, size))
     for counts, t in zip(stations, times, strict=True):
         values, interval = counts.column(quantity), np.round((t - start) / step).astype(np.intp)
-        known = (values >= 0) & (interval < size) & ((counts.column("count") > 0) | (quantity == "count"))
+        is_speed = (values > 0) & (values < NO_VALUE_CODES) & (counts.column("count") > 0)
+        known = (values >= 0 if quantity == "count" else is_speed) & (interval < size)
         row = np.searchsorted(positions, counts.station.position)
         sums[row] += np.bincount(interval[known], values[known], size)
         cells[row] += np.bincount(interval[known], minlength=size)

@@ -7,19 +7,18 @@ import numpy as np
 from ....solver.arrays import Floats
 from ..context import MismatchError
 from ..options import OCCUPANCY_UNITS, SPEED_UNITS
-from .counts import ALL_LANES, StationCounts
+from .counts import ALL_LANES, NO_VALUE_CODES, StationCounts
 from .propagation import Propagation
 from .road import Road
 
 _FREE_QUANTILE = 0.85  # of the speeds; traffic engineering's usual measure of free speed
 _FASTEST_FREE_SPEED = 42.0  # m/s, or 94 mph; a unit that makes free traffic faster is ruled out
 _FASTEST_STATED_SPEED = 55.0  # m/s, or 198 km/h; beyond it, even a unit that is stated must be wrong
-_SENTINEL = 250.0  # in any unit; codes for "no value", such as 255 and 999, lie above it and no speed does
 _SHORTEST_VEHICLES = 3.0  # m; a unit that makes the mean vehicle shorter, by flow and occupancy, is ruled out
 _LOWEST_PLATOON_RATIO = 0.85  # of the free speed; platoons travel a little slower than their vehicles
 _HIGHEST_PLATOON_RATIO = 1.12  # of the free speed; the band is narrow enough to part mph from km/h
 _MOST_ABOVE_ONE = 0.1  # of the occupancies; faults put a few fractions above 1, and more are percentages
-_LONGEST_TIME_ON_LOOP = 5.0  # s for the median vehicle; a longer time is a percentage read as a fraction
+_LONGEST_TIME_ON_LOOP = 15.0  # s for the median vehicle, even in a jam; longer is a percentage read as a fraction
 _SHORTEST_TIME_ON_LOOP = 0.01  # s for the median vehicle, even among ten lanes; less is a fraction read as a percentage
 
 
@@ -51,17 +50,20 @@ def _unit(
     reading, field = road.reading, f"{quantity}_unit"
     units, given = list(SPEED_UNITS if quantity == "speed" else OCCUPANCY_UNITS), getattr(reading.options, field)
     values = _joined(parts, lambda part: part.column(quantity))
-    usable = (values > 0) & (values < _SENTINEL) & (_joined(parts, lambda part: part.column("count")) != 0)
+    usable = (values > 0) & (values < NO_VALUE_CODES) & (_joined(parts, lambda part: part.column("count")) != 0)
     if not usable.any():
         return reading.offer(field, stated) or (units[0] if (values > 0).any() else None)
     if quantity == "speed":
         possible, proof = _speed_units(values[usable], usable, given or stated, parts, travel)
     else:
         possible, proof = _occupancy_units(values[usable], usable, parts)
+    # In the documented layout, a column called occupancy holds fractions.
+    if title == "occupancy" and "fraction" in possible:
+        stated = stated or "fraction"
     detected = stated or (possible[0] if len(possible) == 1 else None)
     unit = reading.offer(field, detected)
     if unit in possible or (given and quantity == "occupancy" and not possible):
-        if not (stated or given) and (title, unit) != ("occupancy", "fraction"):
+        if not (stated or given):
             action = f"It was read as {unit}, the only unit that {proof}. Set --{quantity}-unit if that is wrong."
             reading.note("units", f"The column {title!r} names no unit.", action)
         return unit

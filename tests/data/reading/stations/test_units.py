@@ -50,6 +50,16 @@ def test_a_small_percentage_is_told_from_a_fraction_by_the_flow():
     assert "--occupancy-unit" in refusal(totals("speed_m_s", 25, "occupancy_pct", 0.1))
 
 
+def test_a_jam_is_not_taken_for_a_small_percentage():
+    assert record(read(totals("speed_m_s", 1, "occupancy", 0.7, count=3)), "0")[2] == 0.7
+    assert "--occupancy-unit" in refusal(totals("speed_m_s", 1, "occ", 0.7, count=3))
+
+
+def test_speeds_that_are_mostly_codes_still_raise_the_question():
+    rows = [(30 * i, x, 10, 65 if i == 3 else 0) for i in range(20) for x in (0, 500)]
+    assert "--speed-unit" in refusal(table("time_s,position_m,count,speed", rows))
+
+
 def test_speeds_too_high_for_other_units_are_in_kilometres_an_hour():
     study = read(totals("speed", 108))
     assert record(study, "0")[1] == pytest.approx(30) and "km/h" in findings(study, "units")
