@@ -1,17 +1,20 @@
 """Files to a study, a study to a reconstruction, and results back out."""
 
+from .analysis.ramps import Ramp
 from .analysis.reconstruction import Reconstruction, calibrate, reconstruct
 from .analysis.scores import Errors, Scores
 from .analysis.settings import Settings
+from .analysis.station_scores import StationComparison, StationScores
 from .analysis.sweeps import Sweep, SweepCurve, SweepPoint, plan_sweep, run_sweep, sweep_curves
 from .analysis.validation import TruthComparison, compare_methods, compare_with_truth
 from .analysis.what_if.outcome import Outcome, what_if
 from .analysis.what_if.scenario import Scenario
-from .bundled import simulated_hour
+from .bundled import simulated_corridor, simulated_hour
 from .data_report import DataReport, Finding, RowAccount
 from .errors import InputError
 from .reading import Choice, FilePreview, Preview, ReadOptions, Upload, preview, read_study
 from .study import Frame, Study
+from .writing.station_tables import ramp_table, station_table
 from .writing.study_file import SavedStudy, open_study, save_study
 from .writing.table_files import write_table
 from .writing.tables import field_table, score_table, trajectory_table, travel_time_table
@@ -26,6 +29,7 @@ __all__ = [
     "InputError",
     "Outcome",
     "Preview",
+    "Ramp",
     "ReadOptions",
     "Reconstruction",
     "RowAccount",
@@ -33,6 +37,8 @@ __all__ = [
     "Scenario",
     "Scores",
     "Settings",
+    "StationComparison",
+    "StationScores",
     "Study",
     "Sweep",
     "SweepCurve",
@@ -46,12 +52,15 @@ __all__ = [
     "open_study",
     "plan_sweep",
     "preview",
+    "ramp_table",
     "read_study",
     "reconstruct",
     "run_sweep",
     "save_study",
     "score_table",
+    "simulated_corridor",
     "simulated_hour",
+    "station_table",
     "sweep_curves",
     "trajectory_table",
     "travel_time_table",

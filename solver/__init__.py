@@ -5,8 +5,10 @@ from .diagram import PAPER_DIAGRAM, Diagram, GreenshieldsDiagram, TrapezoidalDia
 from .estimation.bands import Band, Interval
 from .estimation.calibration import Calibration
 from .estimation.estimate import Estimate
+from .estimation.stations.faults import StationFault
 from .exact.lax_hopf import solve
 from .exact.solution import Solution
+from .fields import Cells
 from .measurements import Detector, Station, Track
 from .simulation import Incident, Signal, SlowVehicle, solve_events
 from .surface import RoadState, Surface, VehicleState
@@ -15,6 +17,7 @@ __all__ = [
     "PAPER_DIAGRAM",
     "Band",
     "Calibration",
+    "Cells",
     "Condition",
     "Detector",
     "Diagram",
@@ -27,6 +30,7 @@ __all__ = [
     "SlowVehicle",
     "Solution",
     "Station",
+    "StationFault",
     "Surface",
     "Track",
     "TrapezoidalDiagram",

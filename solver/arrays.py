@@ -1,9 +1,13 @@
 """Array types and the few array helpers that the whole package shares."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+# Large tables are kept in single precision, which mixes freely with double.
+Singles = NDArray[Any]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import ClassVar
 
 import numpy as np
@@ -170,6 +170,12 @@ class TrapezoidalDiagram(_FreeUpToCapacity):
         return np.minimum(self.v_max * np.minimum(density, self.rho_crit), self.wave_speed * (self.rho_max - density))
 
 
+def scaled(diagram: Diagram, lanes: float) -> Diagram:
+    """The diagram of a road with ``lanes`` times as many lanes."""
+    return replace(diagram, **{name: value * lanes for name, value in vars(diagram).items() if name != "v_max"})
+
+
+# The diagram of Han, Yao and Friesz for I-880: a capacity of 6,237 veh/h, and waves at 3.89 m/s.
 PAPER_DIAGRAM = TriangularDiagram(v_max=31.5, rho_max=0.5, rho_crit=0.055)
 DIAGRAM_KINDS: dict[str, type[Diagram]] = {
     kind.kind: kind for kind in (TriangularDiagram, GreenshieldsDiagram, TrapezoidalDiagram)

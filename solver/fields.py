@@ -24,7 +24,8 @@ class Cells:
 
     @property
     def speed(self) -> Floats:
-        return np.divide(self.flow, self.density, out=np.full(self.flow.shape, np.nan), where=self.density > 1e-9)
+        """Flow over density."""
+        return np.divide(self.flow, self.density, out=np.full(self.flow.shape, np.nan), where=self.density > 1e-12)
 
 
 def count_grid(surface: Surface, t: Floats, x: Floats, labels: Floats) -> Floats:

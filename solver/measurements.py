@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -168,3 +169,12 @@ class Station:
     def middles(self) -> Floats:
         """The middle of each interval (s)."""
         return (self.t[1:] + self.t[:-1]) / 2
+
+    @property
+    def sign(self) -> int:
+        """1 for an on-ramp, -1 for an off-ramp and 0 on the mainline: what its count adds to the road."""
+        return (self.kind == "on-ramp") - (self.kind == "off-ramp")
+
+    def changed(self, **values: Any) -> Self:
+        """A copy with some attributes replaced."""
+        return type(self)(**{**vars(self), **values})

@@ -62,12 +62,15 @@ class Surface(ABC):
         return self.state(t, n).position
 
     def speed(self, t: ArrayLike, n: ArrayLike) -> Floats:
+        """Speed (m/s) of vehicles ``n`` at times ``t``; NaN where no data reach."""
         return self.state(t, n).speed
 
     def spacing(self, t: ArrayLike, n: ArrayLike) -> Floats:
+        """Metres of road for each label; NaN where no data reach."""
         return self.state(t, n).spacing
 
     def active(self, t: ArrayLike, n: ArrayLike) -> Ints:
+        """The index of the condition that decides each position; -1 where no data reach."""
         return self.state(t, n).active
 
     def trajectories(self, t: ArrayLike, n: ArrayLike) -> Floats:

@@ -10,6 +10,7 @@ from ...data.analysis.summary import summarise
 from ...data.errors import InputError
 from ...data.study import Study
 from ...data.writing.atomic_write import write_atomically
+from ...data.writing.station_tables import ramp_table, station_table
 from ...data.writing.study_file import SavedStudy, is_study_file, save_study
 from ...data.writing.table_files import write_table
 from ...data.writing.tables import field_table, score_table, trajectory_table, travel_time_table
@@ -27,7 +28,9 @@ def serve(args: argparse.Namespace) -> None:
 
 
 def estimate(args: argparse.Namespace) -> None:
-    _protect_inputs(args, [args.travel_times, args.field, args.trajectories, args.scores, args.save])
+    _protect_inputs(
+        args, [args.travel_times, args.field, args.trajectories, args.scores, args.stations, args.ramps, args.save]
+    )
     saved = open_from_flags(args, _with_preset)
     result = reconstruct(saved.study, saved.settings)
     makers = [
@@ -35,6 +38,8 @@ def estimate(args: argparse.Namespace) -> None:
         (args.field, lambda: field_table(result, dt=args.cell[0], dx=args.cell[1])),
         (args.trajectories, lambda: trajectory_table(result, step=args.step)),
         (args.scores, lambda: score_table(result)),
+        (args.stations, lambda: station_table(result)),
+        (args.ramps, lambda: ramp_table(result)),
     ]
     # All are made before any is written, so that a refusal leaves no half of the results.
     for path, table in [(path, make()) for path, make in makers if path]:

@@ -25,7 +25,7 @@ class _ShowVersion(argparse.Action):
 
 
 def make_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="probewave", description="Every vehicle's path on a freeway, from probes and a detector.")
+    parser = _Parser(prog="probewave", description="Every vehicle's path on a freeway, from probes and stations.")
     parser.add_argument("--version", action=_ShowVersion, nargs=0, default=argparse.SUPPRESS, help="show the version")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -35,7 +35,7 @@ def make_parser() -> argparse.ArgumentParser:
             name, help=purpose, description=purpose, usage="%(prog)s [PROBES] [options]", allow_abbrev=False
         )
         added.add_argument(
-            "probes", nargs="*", metavar="PROBES", help="probe files or a study file (default: the simulated hour)"
+            "probes", nargs="*", metavar="PROBES", help="data files or a study file (default: the simulated hour)"
         )
         return added
 
@@ -52,6 +52,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--trajectories", metavar="OUT", help="each vehicle's position and speed")
     add("--step", type=float, default=5.0, metavar="S", help="seconds between its rows (default 5)")
     add("--scores", metavar="OUT", help="each probe's measured and estimated travel time")
+    add("--stations", metavar="OUT", help="each station's role, errors and faults")
+    add("--ramps", metavar="OUT", help="each ramp's flow, counted or inferred, in 15 minutes")
     add("--save", metavar="OUT.probewave", help="a study file with the data and the settings")
     add("--json", action="store_true", help="print the summary as JSON")
 
@@ -69,11 +71,16 @@ def make_parser() -> argparse.ArgumentParser:
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method and probes").add_argument
     add("--method", choices=METHOD_NAMES, help="default: fused, but lax-hopf in the dashboard")
-    add("--detector-condition", action=argparse.BooleanOptionalAction, help="give lax-hopf the detector as a condition")
+    add("--detector-condition", action=argparse.BooleanOptionalAction, help="give lax-hopf the counts as conditions")
     add("--train-every", type=int, metavar="K", help="train on every K-th probe, and score on the others")
     add("--train-offset", type=int, metavar="I", help="start that from probe I, counted from 0")
     add("--sample-every", type=float, metavar="S", help="keep a training probe's fix every S seconds; 0 keeps all")
     add("--seed", type=int, metavar="N", help="seed of the random draws")
+
+    add = parser.add_argument_group("stations").add_argument
+    add("--hold-out-every", type=int, metavar="N", help="hold out every N-th station, and score on those")
+    add("--station-count", type=int, metavar="N", help="use only N stations, evenly spread (default: all)")
+    add("--overrule", nargs=2, action="append", metavar=("STATION", "FAULT"), help="reverse a finding; may be repeated")
 
     add = parser.add_argument_group("fundamental diagram, all lanes together (default: fitted)").add_argument
     add("--diagram", choices=DIAGRAM_NAMES, help="its shape (default: triangular)")

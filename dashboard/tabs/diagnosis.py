@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ...data.analysis.validation import compare_with_truth
-from ...solver.estimation.conflicts import NOTABLE_METRES, Conflict, find_conflicts
+from ...solver.estimation.conflicts import Conflict, find_conflicts
 from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading, html_table, paragraph
@@ -74,12 +74,12 @@ class Diagnosis(Tab):
 
     def _describe_conflicts(self) -> str:
         reconstruction, look = self.state.reconstruction, self.state.look
-        tracks, notable = reconstruction.split.observations.tracks, amount(NOTABLE_METRES, look.length)
+        tracks = reconstruction.split.observations.tracks
         if not self._found:
-            return heading("Conflicts with the model", f"No training probe is {notable} or more from its estimate.")
+            return heading("Conflicts with the model", "No training probe does what ordinary traffic does not.")
         reasons = ", ".join(f"{count} {why}" for why, count in Counter(c.reason for c in self._found).most_common())
         used = np.isfinite(reconstruction.estimate.labels).sum()
-        about = f"{len(self._found)} of {used} training probes get {notable} or more from their estimate: {reasons}."
+        about = f"{len(self._found)} of {used} training probes do what ordinary traffic does not: {reasons}."
         rows = [
             (
                 tracks[c.track].id,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...solver import Track
 from ...solver.arrays import Floats
+from ...solver.estimation.coverage import STATION_REACH
 from ..errors import InputError
 from ..study import Study
 
@@ -33,18 +34,30 @@ class Probes:
 def label_probes(study: Study, section: tuple[float, float], period: tuple[float, float], extra: int) -> Probes:
     """The study's probes that drive in the section during the period, and ``extra`` more from the ground truth."""
     present = [track for track in (*study.probes, *_extra_probes(study, extra)) if _drives_in(track, section, period)]
-    if not present:
+    if not present and not _stations_reach(study, section, period):
         entry, exit = (f"{study.frame.to_own(x):g}" for x in section)
+        if not study.probes:
+            raise InputError(
+                f"There are no probes, and no two stations count near {entry} to {exit} {study.frame.position_unit} "
+                "in the period. Check the section and the period."
+            )
         raise InputError(
             f"No probe drives from {entry} to {exit} {study.frame.position_unit} while the detector counts. "
             "Check the section, and that the probes and the counts use one clock."
         )
-    crossings = np.array([track.crossing_time(section) for track in present])
+    crossings = np.array([track.crossing_time(section) for track in present]).reshape(-1, 2)
     crossings[crossings[:, 0] < period[0], 0] = np.nan
     order = np.lexsort(([track.t[0] for track in present], crossings[:, 0]))
     tracks = tuple(present[i] for i in order)
     labels = study.detector.cumulative_count([_passing_time(track, study.detector.position) for track in tracks])
     return Probes(tracks, crossings[order, 0], crossings[order, 1], labels, section, period)
+
+
+def _stations_reach(study: Study, section: tuple[float, float], period: tuple[float, float]) -> bool:
+    """Whether the stations can stand in for probes."""
+    mainline = [s for s in study.stations if s.kind == "mainline" and s.t[0] < period[1] and s.t[-1] > period[0]]
+    near = (section[0] - STATION_REACH <= station.position <= section[1] + STATION_REACH for station in mainline)
+    return len(mainline) > 1 and any(near)
 
 
 def spare_vehicles(study: Study) -> list[Track]:

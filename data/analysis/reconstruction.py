@@ -1,6 +1,7 @@
 """From a study to an estimate. The page, the command line and notebooks all come through ``reconstruct``."""
 
 import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,13 +11,19 @@ from ...solver import Diagram, Surface
 from ...solver.estimation.bands import Band, cross_validated_band
 from ...solver.estimation.calibration import Calibration
 from ...solver.estimation.methods import METHODS, Estimate
+from ...solver.estimation.stations.faults import StationFault
+from ..errors import InputError
 from ..study import Study
 from .probes import Probes, label_probes
+from .ramps import Ramp, find_ramps
 from .scores import Scores, score
 from .settings import Settings
 from .split import Split, split_probes
+from .station_scores import StationComparison, StationScores, compare_stations
+from .stations import StationSplit, split_stations
 
 _DECIDE_PROBES = ("section", "period", "extra_probes")
+_DECIDE_STATIONS = ("station_count", "hold_out_every", "overruled")
 _DECIDE_ESTIMATE_ONLY = ("method", "diagram", "detector_condition")
 
 
@@ -52,6 +59,33 @@ class Reconstruction:
         """The start and the end (s)."""
         return self.probes.period
 
+    @property
+    def stations(self) -> StationSplit:
+        """The mainline stations that train, and those that are held out."""
+        return self.split.stations
+
+    @property
+    def faults(self) -> tuple[StationFault, ...]:
+        """What the health check found in the training stations and the ramps' stations."""
+        return self.split.stations.corridor.faults
+
+    @cached_property
+    def ramps(self) -> tuple[Ramp, ...]:
+        """The section's ramps, counted and inferred, in order along the road."""
+        return find_ramps(self.split)
+
+    @cached_property
+    def station_scores(self) -> StationScores:
+        """The errors at the held-out stations in the section."""
+        return StationScores.of(compare_stations(self.split, self.estimate, self.stations.held_out))
+
+    def compare_stations(self, ids: Collection[str] | None = None) -> list[StationComparison]:
+        """The estimate beside the records of the mainline stations with these ``ids``, or of them all."""
+        mainline = (*self.stations.training, *self.stations.held_out)
+        if unknown := sorted(set(ids or ()) - {station.id for station in mainline}):
+            raise InputError(f"No mainline station has the id {unknown[0]!r:.60}. station_table lists the ids.")
+        return compare_stations(self.split, self.estimate, [each for each in mainline if ids is None or each.id in ids])
+
     @cached_property
     def counted_labels(self) -> tuple[float, float]:
         """The first and last vehicle that the detector counts in the period."""
@@ -67,7 +101,7 @@ class Reconstruction:
 
     @cached_property
     def band(self) -> Band | None:
-        """The 90% band, from cross-validation on the training probes; None if they are too few."""
+        """The 90% band, from cross-validation on the training probes or stations; None if they are too few."""
         return find_band(self)
 
 
@@ -88,7 +122,7 @@ def reconstruct(
     started = time.perf_counter()
     split = _split(study, settings, reuse if reuse and reuse.study is study else None)
     diagram = settings.diagram or split.calibration.diagram
-    estimate = METHODS[settings.method].run(split.observations, diagram, settings.detector_condition)
+    estimate = METHODS[settings.method].estimate(split.observations, diagram, settings.detector_condition)
     scores = score(split, estimate)
     return Reconstruction(study, settings, split, diagram, estimate, scores, time.perf_counter() - started)
 
@@ -99,11 +133,14 @@ def calibrate(study: Study, settings: Settings | None = None) -> Calibration:
 
 
 def _split(study: Study, settings: Settings, earlier: Reconstruction | None) -> Split:
-    if earlier:
-        changed = {name for name, value in vars(settings).items() if value != getattr(earlier.settings, name)}
-        if changed.issubset(_DECIDE_ESTIMATE_ONLY):
-            return earlier.split
-        if changed.isdisjoint(_DECIDE_PROBES):
-            return split_probes(earlier.probes, study.detector, settings)
-    section, period = settings.section or study.section, settings.period or study.period
-    return split_probes(label_probes(study, section, period, settings.extra_probes), study.detector, settings)
+    changed = {name for name, value in vars(settings).items() if earlier and value != getattr(earlier.settings, name)}
+    if earlier and changed.issubset(_DECIDE_ESTIMATE_ONLY):
+        return earlier.split
+    if earlier and changed.isdisjoint(_DECIDE_PROBES):
+        probes = earlier.probes
+    else:
+        section, period = settings.section or study.section, settings.period or study.period
+        probes = label_probes(study, section, period, settings.extra_probes)
+    same_stations = earlier and changed.isdisjoint(_DECIDE_STATIONS)
+    stations = earlier.split.stations if earlier and same_stations else split_stations(study, settings)
+    return split_probes(probes, stations, study.detector, settings)

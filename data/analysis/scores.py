@@ -21,6 +21,7 @@ class Errors:
 
     @classmethod
     def of(cls, estimated: Floats, measured: Floats) -> Self:
+        """From the probes' estimated and measured travel times (s)."""
         if not measured.size:
             return cls(0, np.nan, np.nan, np.nan)
         error = estimated - measured

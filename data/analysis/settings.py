@@ -8,7 +8,7 @@ from typing import Any, Self, cast
 from ...solver import Diagram
 from ...solver.diagram import DIAGRAM_KINDS
 from ...solver.estimation.methods import METHODS
-from ...solver.estimation.stations.health import FAULTS
+from ...solver.estimation.stations.faults import FAULTS
 from ..errors import InputError
 
 SELECTIONS = ("all", "even", "random", "every", "manual")

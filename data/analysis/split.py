@@ -1,7 +1,7 @@
 """Which probes train, and which of their fixes a method sees. Nothing else of a probe reaches an estimate."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,10 @@ from ...solver import Detector, Track
 from ...solver.arrays import Bools
 from ...solver.estimation.calibration import Calibration, calibrate
 from ...solver.estimation.methods import Observations
+from ...solver.estimation.stations.corridor import Corridor
 from .probes import Probes
 from .settings import Settings
+from .stations import StationSplit
 
 MARGIN_SHARE = 0.2  # of the section; followers need a probe's path past the exit, but far on its label no longer holds
 LEAST_MARGIN = 300.0  # m
@@ -24,6 +26,7 @@ class Split:
     probes: Probes
     trains: Bools
     observations: Observations
+    stations: StationSplit = field(default_factory=lambda: StationSplit((), (), Corridor()))
 
     @cached_property
     def calibration(self) -> Calibration:
@@ -31,16 +34,21 @@ class Split:
         return calibrate(self.observations)
 
 
-def split_probes(probes: Probes, detector: Detector, settings: Settings) -> Split:
-    trains = _choose(probes, settings)
+def split_probes(probes: Probes, stations: StationSplit, detector: Detector, settings: Settings) -> Split:
+    trains = choose_probes(probes, settings)
     entry, exit = probes.section
     margin = max(MARGIN_SHARE * (exit - entry), LEAST_MARGIN)
     stretch = min(entry, detector.position) - margin, max(exit, detector.position) + margin
     tracks = tuple(_sample(probes.tracks[i], stretch, settings) for i in np.flatnonzero(trains))
-    return Split(probes, trains, Observations(tracks, probes.labels[trains], detector, probes.section))
+    return Split(
+        probes,
+        trains,
+        Observations(tracks, probes.labels[trains], detector, probes.section, stations.corridor),
+        stations,
+    )
 
 
-def _choose(probes: Probes, settings: Settings) -> Bools:
+def choose_probes(probes: Probes, settings: Settings) -> Bools:
     total = len(probes.tracks)
     trains = np.zeros(total, dtype=bool)
     count = min(settings.train_count, total)

@@ -6,24 +6,55 @@ from typing import Any
 
 import numpy as np
 
+from ...solver.estimation.stations.faults import COUNT_BIAS, DEAD, STUCK
 from .reconstruction import Reconstruction
 from .settings import diagram_to_dict
 
+SAMPLED_VEHICLES = 200  # for the share that has no travel time
+NOTABLE_UNKNOWN = 0.1  # of the vehicles; fewer are the usual ones before the first probe and after the last
+_SPOIL_LABELS = (DEAD, STUCK, COUNT_BIAS)
 _PARAMETER_NAMES = {"v_max": "free-flow speed", "rho_max": "jam density", "rho_crit": "critical density"}
 
 
 def warnings_about(reconstruction: Reconstruction) -> list[str]:
     """What bears on the results, in the settings or the data. The most pressing comes first."""
-    trains, warnings = reconstruction.split.trains, []
-    if not trains.any():
+    trains, corridor, warnings = reconstruction.split.trains, reconstruction.stations.corridor, []
+    if not (trains.any() or corridor.speed_stations or len(corridor.count_stations) > 1):
         warnings.append("No probe trains, so the estimate knows nothing of congestion. Choose training probes.")
+    elif not trains.any() and not corridor.free_speed:
+        source = "occupancy" if corridor.speed_stations else "counts alone"
+        warnings.append(
+            f"No station gives speeds, so they come from {source}, and rest on the diagram's free speed. "
+            "Set that to the road's own, or add probes."
+        )
     warnings += [str(finding) for finding in reconstruction.study.report.findings if finding.warning]
     if unused := int(np.isnan(reconstruction.estimate.labels).sum()):
         warnings.append(
             f"{unused} of {trains.sum()} training probes are not used: they do not pass the detector while it counts, "
             "so they have no label."
         )
+    warnings += filter(None, [unknown_trips(reconstruction)])
+    reference = {
+        each.id for each in reconstruction.stations.training if each.position == reconstruction.study.detector.position
+    }
+    if any(
+        fault.station in reference and fault.corrected and fault.kind in _SPOIL_LABELS
+        for fault in reconstruction.faults
+    ):
+        warnings.append(
+            "The reference station has a fault, and its count labels the vehicles. Choose another with --station."
+        )
     return warnings
+
+
+def unknown_trips(reconstruction: Reconstruction) -> str:
+    """A sentence on the counted vehicles that have no travel time, if they are many."""
+    labels = np.linspace(*reconstruction.counted_labels, SAMPLED_VEHICLES)
+    share = np.isnan(reconstruction.estimate.travel_time(labels, reconstruction.section)).mean()
+    if share < NOTABLE_UNKNOWN or not (reconstruction.split.trains.any() or reconstruction.stations.training):
+        return ""
+    cause = reconstruction.estimate.note if share == 1 else ""
+    return f"{share:.0%} of the vehicles have no travel time. {cause or 'No probe or station is near enough to them.'}"
 
 
 def doubts_about_fit(reconstruction: Reconstruction) -> list[str]:
@@ -69,11 +100,38 @@ def summarise(reconstruction: Reconstruction) -> dict[str, Any]:
         "probes": len(split.probes.tracks),
         "training": {"probes": int(split.trains.sum()), **errors("training")},
         "held_out": {"probes": int((~split.trains).sum()), **errors("held_out")},
+        "stations": _stations(reconstruction),
         "notes": [*doubts_about_fit(reconstruction), *filter(None, [absent_probes(reconstruction)])],
         "warnings": warnings_about(reconstruction),
         "data_report": asdict(study.report),
     }
     return _plain(summary)
+
+
+def _stations(reconstruction: Reconstruction) -> dict[str, Any]:
+    split, scores, frame = reconstruction.stations, reconstruction.station_scores, reconstruction.study.frame
+    return {
+        "training": len(split.training),
+        "held_out": len(split.held_out),
+        "scored": scores.count,
+        "speed_bias_m_s": scores.speed_bias,
+        "speed_mae_m_s": scores.speed_mae,
+        "flow_error_percent": scores.flow_error,
+        "wave_speed_m_s": split.corridor.wave_speed,
+        "faults": [
+            {**asdict(fault), "corrected": fault.corrected, "seen": fault.seen(), "action": fault.action}
+            for fault in reconstruction.faults
+        ],
+        "ramps": [
+            {
+                "name": ramp.name,
+                "inferred": ramp.inferred,
+                "stretch": [round(frame.to_own(x), 6) for x in ramp.stretch],
+                "net_flow_veh_s": ramp.mean_flow,
+            }
+            for ramp in reconstruction.ramps
+        ],
+    }
 
 
 def _plain(value: Any) -> Any:

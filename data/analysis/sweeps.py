@@ -12,7 +12,7 @@ from ..study import Study
 from .probes import label_probes, spare_vehicles
 from .reconstruction import reconstruct
 from .settings import Settings
-from .split import split_probes
+from .split import choose_probes
 
 AXES = ("probe_share", "sample_interval")
 SHARES = (0.0025, 0.005, 0.0088, 0.015, 0.03, 0.05, 0.1)  # of the vehicles; 0.88% is the paper's
@@ -100,7 +100,7 @@ def plan_sweep(
         counts = _counts(values, counted, most)
         steps = {count / counted: replace(settings, train_count=count) for count in counts}
     else:
-        count = min(max(int(split_probes(probes, detector, settings).trains.sum()), FEWEST_TRAINING), most)
+        count = min(max(int(choose_probes(probes, settings).sum()), FEWEST_TRAINING), most)
         longest = max(float(track.t[-1] - track.t[0]) for track in probes.tracks)
         intervals = sorted(map(float, values)) if values is not None else [s for s in INTERVALS if s < longest]
         steps = {interval: replace(settings, train_count=count, sample_interval=interval) for interval in intervals}

@@ -7,7 +7,7 @@ import numpy as np
 from ...solver import Detector, Track
 from ...solver.arrays import Floats
 from ...solver.estimation.methods import METHODS
-from ...solver.fields import Cells, count_grid, edie_cells
+from ...solver.fields import Cells
 from .reconstruction import Reconstruction, reconstruct
 
 STRIPS_PER_CELL = 4
@@ -27,6 +27,11 @@ class TruthComparison:
     def mape(self, quantity: str) -> float:
         """Of "density", "speed" or "flow", in percent, over the cells where both are known."""
         return _mape(getattr(self.estimated, quantity), getattr(self.true, quantity))
+
+    def mae(self, quantity: str) -> float:
+        """The mean absolute error, in SI units. It is the one to use for speed, which is near zero in a jam."""
+        errors = np.abs(getattr(self.estimated, quantity) - getattr(self.true, quantity))
+        return float(np.nanmean(errors)) if np.isfinite(errors).any() else np.nan
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ def compare_with_truth(reconstruction: Reconstruction, *, columns: int = 90, row
     if not reconstruction.study.truth:
         return None
     t_edges, x_edges = np.linspace(*reconstruction.period, columns + 1), np.linspace(*reconstruction.section, rows + 1)
-    estimated = edie_cells(reconstruction.surface, t_edges, x_edges, reconstruction.estimate.label_range)
+    estimated = reconstruction.estimate.cells(t_edges, x_edges)
     return TruthComparison(t_edges, x_edges, estimated, true_cells(reconstruction.study.truth, t_edges, x_edges))
 
 
@@ -76,12 +81,11 @@ def check_detectors(reconstruction: Reconstruction) -> list[DetectorCheck]:
     """For each further detector in the section. The numbers are NaN where it and the estimate share no period."""
     (entry, exit), (start, end) = reconstruction.section, reconstruction.period
     t = np.linspace(start, end, max(round((end - start) / CHECK_SECONDS), 4) + 1)
-    labels = np.linspace(*reconstruction.estimate.label_range, 5000)
     checks = []
     for detector in reconstruction.study.checks:
         if entry <= detector.position <= exit:
             counted = np.diff(detector.cumulative_count(t))
-            estimated = np.diff(count_grid(reconstruction.surface, t, np.array([detector.position]), labels)[0])
+            estimated = reconstruction.estimate.cells(t, detector.position + np.array([-0.5, 0.5])).flow[0] * np.diff(t)
             both = np.isfinite(counted + estimated)
             totals = [float(counts[both].sum()) if both.any() else np.nan for counts in (counted, estimated)]
             checks.append(DetectorCheck(detector, totals[0], totals[1], _mape(estimated, counted)))

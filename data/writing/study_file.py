@@ -15,7 +15,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...solver import Detector, Track
+from ...solver import Detector, Station, Track
 from ...solver.arrays import Floats
 from ..analysis.settings import Settings
 from ..analysis.what_if.scenario import Scenario
@@ -25,10 +25,11 @@ from ..reading import Upload
 from ..study import Frame, Study
 from .atomic_write import write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_UNPACKED_BYTES = 2 * 2**30
 _DESCRIPTION = "study.json"
 _NUMBERS = "numbers.f64"
+_STATION_ARRAYS = ("t", "counts", "speeds", "occupancy", "imputed")
 
 StudySource = str | os.PathLike[str] | Upload
 
@@ -73,6 +74,9 @@ def study_bytes(saved: SavedStudy) -> bytes:
     def detector(d: Detector) -> dict[str, Any]:
         return {"position": d.position, "t": put(d.t), "counts": put(d.counts), "name": d.name, "assumed": d.assumed}
 
+    def station(s: Station) -> dict[str, Any]:
+        return {**vars(s), **{name: put(getattr(s, name)) for name in _STATION_ARRAYS}}
+
     description = {
         "format": "probewave study",
         "version": FORMAT_VERSION,
@@ -89,6 +93,7 @@ def study_bytes(saved: SavedStudy) -> bytes:
             "preset": dict(study.preset),
             "simulated": study.simulated,
             "credit": study.credit,
+            "stations": [station(each) for each in study.stations],
         },
         "settings": saved.settings.to_dict(),
         "scenario": saved.scenario and saved.scenario.to_dict(),
@@ -140,6 +145,9 @@ def _saved_study(description: dict[str, Any], numbers: Floats) -> SavedStudy:
     def detector(d: dict[str, Any]) -> Detector:
         return Detector(d["position"], get(d["t"]), get(d["counts"]), str(d["name"]), bool(d["assumed"]))
 
+    def station(s: dict[str, Any]) -> Station:
+        return Station(**{**s, **{name: get(s[name]) for name in _STATION_ARRAYS}})
+
     stored = description["study"]
     for group in ("probes", "truth"):
         stored["findings"] += _renumber_repeated_ids(stored[group], group)
@@ -158,6 +166,8 @@ def _saved_study(description: dict[str, Any], numbers: Floats) -> SavedStudy:
         preset=dict(stored["preset"]),
         simulated=bool(stored["simulated"]),
         credit=str(stored["credit"]),
+        # Version 1 had no stations. Its further detectors stay checks, which never enter the estimate.
+        stations=tuple(map(station, stored["stations"] if description["version"] > 1 else ())),
     )
     scenario = description["scenario"] and Scenario.from_dict(description["scenario"])
     pinned = tuple(map(Scenario.from_dict, description["pinned"]))

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ...solver.arrays import Floats
-from ...solver.fields import edie_cells
 from ..analysis.reconstruction import Reconstruction
 from ..errors import InputError
 
@@ -61,7 +60,7 @@ def field_table(reconstruction: Reconstruction, *, dt: float = 30.0, dx: float =
     _require_few(cells, "Take larger cells, with --cell DT DX.")
     t_edges, x_edges = _multiples(period, dt), _multiples(section, dx)
     inside = np.clip(x_edges, *section)
-    found = edie_cells(reconstruction.surface, t_edges, inside, reconstruction.estimate.label_range)
+    found = reconstruction.estimate.cells(t_edges, inside)
     blank = np.where(np.diff(inside) >= dx / 2 - 1e-9, 0.0, np.nan)[:, None]
     corners = x_edges[:-1] if reconstruction.study.frame.direction > 0 else 0.0 - x_edges[1:]
     table = pd.DataFrame(

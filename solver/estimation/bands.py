@@ -1,7 +1,7 @@
-"""Bands round trajectories and travel times, from the errors that a method makes on probes it was not shown."""
+"""Bands round trajectories and travel times, from the errors that a method makes on data it was not shown."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +9,17 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints, floats
 from ..diagram import Diagram
 from .estimate import Estimate, Observations
-from .methods import Method
+from .methods import METHODS, Method
 
 FOLDS = 5  # runs of the method, each without a fifth of the probes
 CHECKPOINTS = 8  # places along the section at which errors are measured
 FREE_UNCERTAINTIES = (0.05, 0.15, 0.5, 3.0)  # of a trip without delay, against one that is all delay; errors choose
 VARIANCE_AT_A_PROBE = 0.4  # in units of what one usual gap between probes adds; drivers differ even side by side
 GREATEST_ADDED_VARIANCE = 1.5  # in the same units, however far the nearest probe is
+SAMPLED_VEHICLES = 200  # whose trips are compared between halves of the stations
+STATION_FREE_UNCERTAINTY = 0.3  # of a trip without delay, against one that is all delay
+DRIVERS_WIDTH = 0.2  # log of travel time at 90%, for a trip that is all delay; stations cannot see single drivers
+ONE_LANE_SHARE = 0.5  # of that width on a single lane, where nobody gains by changing lanes
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,8 @@ class Band:
     From the entry to each later one of ``checkpoints``, it is the estimated time divided and multiplied by a factor.
     Its log is ``widths``, times ``free_uncertainty`` plus the share of that time which is delay against
     ``free_speed``, times a term that grows with the labels to the nearest probes, in units of ``gap``.
-    ``entry_width`` is the error in seconds at the entry, for a method that is not pinned there.
+    ``entry_width`` is the error in seconds at the entry, for a method that is not pinned there. ``furthest`` bounds
+    what distance adds to the variance. A band from the stations has a ``count`` and a ``gap`` of 0.
     """
 
     level: float
@@ -44,6 +49,7 @@ class Band:
     free_speed: float
     free_uncertainty: float
     gap: float
+    furthest: float = GREATEST_ADDED_VARIANCE
 
     @property
     def stations(self) -> Floats:
@@ -52,8 +58,8 @@ class Band:
 
     def travel_time(self, estimate: Estimate, n: ArrayLike) -> Interval:
         """The shortest and longest travel time over the section for labels ``n``."""
-        elapsed = _elapsed(estimate, floats(n), self.checkpoints[[0, -1]])[..., 0]
-        factor = np.exp(self._spread(elapsed, -1) * _remoteness(estimate, floats(n), self.gap))
+        elapsed = np.maximum(estimate.travel_time(n, (self.checkpoints[0], self.checkpoints[-1])), 0)
+        factor = np.exp(self._spread(elapsed, -1) * _remoteness(estimate, floats(n), self.gap, self.furthest))
         return Interval(elapsed / factor, elapsed * factor)
 
     def crossing_time(self, estimate: Estimate, n: ArrayLike, x: ArrayLike) -> Interval:
@@ -71,7 +77,10 @@ class Band:
         start, end = _ends(at_checkpoints, stretch)
         within = np.clip(elapsed, start, end)
         share = (within - start) / np.maximum(end - start, 1e-9)
-        spread, edges = self._spread(at_checkpoints, slice(None)) * _remoteness(estimate, n, self.gap)[..., None], []
+        spread, edges = (
+            self._spread(at_checkpoints, slice(None)) * _remoteness(estimate, n, self.gap, self.furthest)[..., None],
+            [],
+        )
         for side in (-1, 1):
             edge = at_checkpoints * np.exp(side * spread)
             start, end = _ends(np.minimum.accumulate(edge[..., ::-1], axis=-1)[..., ::-1], stretch)
@@ -86,12 +95,61 @@ class Band:
 def cross_validated_band(
     method: Method, observations: Observations, diagram: Diagram, detector_condition: bool, *, level: float = 0.9
 ) -> Band | None:
-    """The band of ``method`` (a value of ``METHODS``), or None with too few probes: 90% needs 11 whole trips.
+    """The band of ``method`` (a value of ``METHODS``), or None without enough data to tell.
 
-    It runs the method five times, so compute it when it is wanted and not on every move of a slider.
+    It comes from the probes if they are enough: 90% needs 11 whole trips. Otherwise it comes from the stations'
+    speeds. It runs the method five times, so compute it when it is wanted and not on every move of a slider.
     """
     if not 0 < level < 1:
         raise ValueError(f"A band's level must lie between 0 and 1, such as 0.9, not {level}.")
+    observations = replace(observations, corridor=observations.corridor.at_free_speed(diagram.v_max))
+    probes, stations = (
+        find(method, observations, diagram, detector_condition, level) for find in (_from_probes, _from_stations)
+    )
+    if not (probes and stations):
+        return probes or stations
+    # Far from the probes, the band grows to the stations' own.
+    wider = max(
+        stations.widths[-1]
+        * (stations.free_uncertainty + delay)
+        / (probes.widths[-1] * (probes.free_uncertainty + delay) + 1e-9)
+        for delay in (0, 1)
+    )
+    return replace(probes, furthest=max(GREATEST_ADDED_VARIANCE, float(wider) ** 2 - VARIANCE_AT_A_PROBE))
+
+
+def _from_stations(
+    method: Method, observations: Observations, diagram: Diagram, detector_condition: bool, level: float
+) -> Band | None:
+    """How far trips move when every second station is left out, with an assumed spread between drivers."""
+    corridor, checkpoints = observations.corridor, np.linspace(*observations.section, CHECKPOINTS + 1)
+    if len(corridor.speed_stations) < 2 or observations.detector.cumulative[-1] <= 0:
+        return None
+    labels, alone = (
+        np.linspace(0, observations.detector.cumulative[-1], SAMPLED_VEHICLES),
+        observations.only(np.empty(0, np.intp)),
+    )
+    elapsed = _elapsed(method.run(alone, diagram, True), labels, checkpoints)
+    halves = (corridor.only({station.id for station in corridor.speed_stations[first::2]}) for first in (0, 1))
+    # The halves are fused's, whatever the method: a bias that a method has in both would not show between its own.
+    others = [
+        _elapsed(METHODS["fused"].run(replace(alone, corridor=half), diagram, True), labels, checkpoints)
+        for half in halves
+    ]
+    scale = STATION_FREE_UNCERTAINTY + _delay_share(elapsed, checkpoints[1:] - checkpoints[0], diagram.v_max)
+    errors = (np.abs(np.log(np.maximum(elapsed, 1e-3) / np.maximum(others, 1e-3))) / scale).reshape(-1, CHECKPOINTS)
+    errors = errors[np.isfinite(errors).all(axis=1)]
+    if not errors.size:
+        return None
+    drivers = DRIVERS_WIDTH * math.log(1 - level) / math.log(0.1)
+    drivers *= ONE_LANE_SHARE if all(station.lanes == 1 for station in corridor.speed_stations) else 1
+    widths = np.hypot(np.quantile(errors, level, axis=0), drivers)
+    return Band(level, 0, checkpoints, widths, 0.0, diagram.v_max, STATION_FREE_UNCERTAINTY, 0.0)
+
+
+def _from_probes(
+    method: Method, observations: Observations, diagram: Diagram, detector_condition: bool, level: float
+) -> Band | None:
     checkpoints = np.linspace(*observations.section, CHECKPOINTS + 1)
     crossing = np.array([track.crossing_time(checkpoints) for track in observations.tracks]).reshape(
         -1, checkpoints.size
@@ -125,13 +183,15 @@ def cross_validated_band(
     return Band(level, int(whole.sum()), checkpoints, widths, entry_width, diagram.v_max, uncertainty, gap)
 
 
-def _remoteness(estimate: Estimate, n: Floats, gap: float) -> Floats:
+def _remoteness(estimate: Estimate, n: Floats, gap: float, furthest: float = GREATEST_ADDED_VARIANCE) -> Floats:
     """How errors grow away from the probes: as a random walk's do between two points at which it is known."""
+    if not gap:
+        return np.ones(n.shape)
     probes = np.concatenate([[-np.inf], np.sort(estimate.labels[np.isfinite(estimate.labels)]), [np.inf]])
     behind = np.clip(probes.searchsorted(n), 1, probes.size - 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         variance = 1 / (gap / np.abs(n - probes[behind - 1]) + gap / np.abs(probes[behind] - n))
-    return np.sqrt(VARIANCE_AT_A_PROBE + np.minimum(variance, GREATEST_ADDED_VARIANCE))
+    return np.sqrt(VARIANCE_AT_A_PROBE + np.minimum(variance, furthest))
 
 
 def _elapsed(estimate: Estimate, n: Floats, checkpoints: Floats) -> Floats:

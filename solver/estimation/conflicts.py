@@ -1,23 +1,41 @@
-"""Where training probes and the model disagree, and the likely reason."""
+"""Training probes that the model cannot hold, and the likely reason.
 
+On several lanes every probe passes some vehicles and is passed by others, so each is some way from its label. That is
+no conflict. A probe is flagged only for what ordinary traffic does not do.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from ..diagram import Diagram
+from ..measurements import Track
 from .estimate import Estimate, Observations
+from .stations.speeds import CONGESTED_SHARE
 
-NOTABLE_METRES = 25.0  # less is GPS noise and a car's length
 SPEEDING = "above v_max"
 OVERTAKING = "overtaking"
 DRIFT = "count drift"
+
+SPEEDING_SHARE = 1.25  # of the free speed; drivers' own speeds spread by about a tenth
+SUSTAINED_SECONDS = 30.0  # a speed counts if it is kept up this long, which noise in the fixes cannot fake
+LEAST_TIME_RATIO = 1.3  # between a probe's time and that of the probes round it; lanes differ by less
+LEAST_DENSITY_RATIO = 1.3  # between the vehicles counted in a queue and those that fit in it
+SCATTERS = 3.5  # robust standard deviations of all the probes, by which one must stand out as well
+FEWEST_FOR_SCATTER = 8  # probes; with fewer, only the least ratios above apply
+NEIGHBOURS = 2  # probes on each side with which one is compared
+AMPLE_VEHICLES = 300.0  # between two probes whose queue is measured, so that overtaking hardly counts
+MOMENTS = 24  # of each probe's trip at which its queue is measured
+FEWEST_MOMENTS = 4  # of those, in a queue
 
 
 @dataclass(frozen=True)
 class Conflict:
     """At ``time`` track number ``track`` was ``metres`` ahead of where the estimate has its label (behind: negative).
 
-    ``other`` is the track that it overtook or that holds it back, if there is one.
+    ``other`` is the track that it changed places with, or against which the count is wrong, if there is one.
     """
 
     track: int
@@ -28,37 +46,97 @@ class Conflict:
 
 
 def find_conflicts(observations: Observations, estimate: Estimate, diagram: Diagram) -> list[Conflict]:
-    """Each training probe's worst miss within the section, if notable. The largest come first."""
-    entry, exit = observations.section
-    tracks = observations.tracks
-    sizes = [track.t.size for track in tracks]
-    t, x = np.concatenate([[], *(track.t for track in tracks)]), np.concatenate([[], *(track.x for track in tracks)])
-    miss = x - estimate.surface.position(t, np.repeat(estimate.labels, sizes))
-    miss[~np.isfinite(miss) | (x < entry) | (x > exit)] = 0.0
-    spans = np.array([(track.t[0], track.t[-1]) for track in tracks]).reshape(-1, 2)
+    """At most one for each probe. The reasons rest on the data and the diagram; the sizes on the estimate."""
+    tracks, labels, section = observations.tracks, observations.labels, observations.section
+    order = np.argsort(labels)[: np.isfinite(labels).sum()]
+    reasons: dict[int, tuple[str, int | None]] = {
+        index: (SPEEDING, None) for index, track in enumerate(tracks) if _speeding(track, section, diagram)
+    }
+    for index, other in _out_of_order(tracks, order, section):
+        reasons.setdefault(index, (OVERTAKING, other))
+    for index, other in _miscounted(observations, order[~np.isin(order, list(reasons))], diagram):
+        reasons[index] = DRIFT, other
     conflicts = []
-    for index, misses in enumerate(np.split(miss, np.cumsum(sizes))[:-1]):
-        worst = int(np.abs(misses).argmax())
-        if abs(misses[worst]) < NOTABLE_METRES:
-            continue
-        track, time, metres = tracks[index], float(tracks[index].t[worst]), float(misses[worst])
-        lead = track.x[: worst + 1] - diagram.v_max * track.t[: worst + 1]
-        nearby = np.flatnonzero((spans[:, 0] <= time) & (spans[:, 1] >= track.t[0]))
-        passed = next((int(i) for i in nearby if _swapped(observations, estimate, index, int(i), time)), None)
-        if metres > 0 and lead[-1] - lead.min() >= metres / 2:
-            conflicts.append(Conflict(index, time, metres, SPEEDING))
-        elif passed is not None:
-            conflicts.append(Conflict(index, time, metres, OVERTAKING, passed))
-        else:
-            governor = int(estimate.governing(time, estimate.labels[index]))
-            other = governor if 0 <= governor < len(tracks) and governor != index else None
-            conflicts.append(Conflict(index, time, metres, DRIFT, other))
+    for index, (reason, other) in reasons.items():
+        track = tracks[index]
+        miss = track.x - estimate.surface.position(track.t, estimate.labels[index])
+        miss[~np.isfinite(miss) | (track.x < section[0]) | (track.x > section[1])] = 0.0
+        worst = int(np.abs(miss).argmax())
+        conflicts.append(Conflict(index, float(track.t[worst]), float(miss[worst]), reason, other))
     return sorted(conflicts, key=lambda conflict: -abs(conflict.metres))
 
 
-def _swapped(observations: Observations, estimate: Estimate, one: int, other: int, until: float) -> bool:
-    """Whether the two were seen in the order opposite to their labels."""
-    track = observations.tracks[one]
-    seen = track.t <= until
-    ahead_by = track.x[seen] - observations.tracks[other].position(track.t[seen])
-    return bool((ahead_by * (estimate.labels[one] - estimate.labels[other]) > 0).any())
+def _speeding(track: Track, section: tuple[float, float], diagram: Diagram) -> bool:
+    start, end = np.interp(section, track.x, track.t)
+    seconds = min(SUSTAINED_SECONDS, end - start)
+    t = np.clip(track.t, start, end - seconds)
+    metres = np.interp(t + seconds, track.t, track.x) - np.interp(t, track.t, track.x)
+    return bool(seconds > 0 and metres.max() >= SPEEDING_SHARE * diagram.v_max * seconds * (1 - 1e-9))
+
+
+def _out_of_order(tracks: tuple[Track, ...], order: Ints, section: tuple[float, float]) -> Iterator[tuple[int, int]]:
+    """Probes far quicker or slower than all those round them, and one with which each changes places."""
+    crossings = np.array([tracks[index].crossing_time(section) for index in order]).reshape(-1, 2)
+    whole = np.isfinite(crossings).all(axis=1)
+    order, (entering, leaving) = order[whole], crossings[whole].T
+    times = np.log(leaving - entering)
+    least = _least_log(LEAST_TIME_RATIO, times[1:-1] - (times[2:] + times[:-2]) / 2)
+    for own in range(order.size):
+        round_it = np.array(
+            [i for i in range(max(own - NEIGHBOURS, 0), min(own + NEIGHBOURS + 1, order.size)) if i != own]
+        )
+        # In a short queue one probe alone may be slow, but it then keeps its place.
+        swapped = round_it[(round_it - own) * (leaving[round_it] - leaving[own]) < 0] if round_it.size else round_it
+        if not swapped.size:
+            continue
+        # Of just two probes, the quicker is named.
+        slower = times[own] - times[round_it].max() if round_it.size > 1 else 0.0
+        if max(slower, times[round_it].min() - times[own]) >= least:
+            yield int(order[own]), int(order[swapped[np.abs(swapped - own).argmin()]])
+
+
+def _miscounted(observations: Observations, order: Ints, diagram: Diagram) -> Iterator[tuple[int, int]]:
+    """Probes with too many or too few vehicles counted between them and a probe ahead in the same queue.
+
+    Along a wave, a queue holds one vehicle for each jam spacing, whatever its speed. Where the probes are too few to
+    show the road's own spacing, the diagram's is taken. Past a ramp the count no longer holds, so only the first link
+    of a corridor could be judged; its stations are checked against each other instead.
+    """
+    if observations.detector.assumed or len(observations.corridor.count_stations) > 1:
+        return
+    labels = observations.labels[order]
+    ahead = np.maximum(
+        labels.searchsorted(labels - min(AMPLE_VEHICLES, np.ptp(labels) / 8 if labels.size else 0), "right") - 1, 0
+    )
+    ratios = np.array(
+        [_counted_over_held(observations, order[first : own + 1], diagram) for own, first in enumerate(ahead)]
+    )
+    known = np.flatnonzero(np.isfinite(ratios))
+    ratios = np.log(ratios[known])
+    ratios -= np.median(ratios) if known.size >= FEWEST_FOR_SCATTER else 0.0
+    for own in known[np.abs(ratios) >= _least_log(LEAST_DENSITY_RATIO, np.diff(ratios) / np.sqrt(2))]:
+        yield int(order[own]), int(order[ahead[own]])
+
+
+def _counted_over_held(observations: Observations, platoon: Ints, diagram: Diagram) -> float:
+    """For the probes of ``platoon``, first to last, on the waves that find them all queued. NaN if too few do."""
+    tracks, w = [observations.tracks[index] for index in platoon], diagram.wave_speed
+    last = tracks[-1]
+    t = np.linspace(*np.interp(observations.section, last.x, last.t), MOMENTS)
+    waves, step = t + last.position(t) / w, SUSTAINED_SECONDS / 2
+    places = np.array(
+        [
+            np.interp(waves + step * np.array([[-1], [0], [1]]), track.t + track.x / w, track.x, np.nan, np.nan)
+            for track in tracks
+        ]
+    )
+    metres = places[:, 2] - places[:, 0]
+    queued = (metres < CONGESTED_SHARE * diagram.v_max * (2 * step - metres / w)).all(axis=0)
+    held = np.median((places[0, 1] - places[-1, 1])[queued]) * diagram.rho_max if queued.sum() >= FEWEST_MOMENTS else 0
+    counted = observations.labels[platoon[-1]] - observations.labels[platoon[0]]
+    return float(counted / held) if held > 0 and counted > 0 else np.nan
+
+
+def _least_log(ratio: float, scatter: Floats) -> float:
+    usual = 1.48 * float(np.median(np.abs(scatter))) if scatter.size >= FEWEST_FOR_SCATTER else 0.0
+    return max(float(np.log(ratio)), SCATTERS * usual)

@@ -1,19 +1,26 @@
 """What every method is given, and what it gives back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, floats
+from ..arrays import Bools, Floats, Ints, floats
+from ..fields import Cells, edie_cells
 from ..measurements import Detector, Track
 from ..surface import Surface
+from .corridor_surface import CorridorSurface
+from .coverage import Coverage
+from .stations.corridor import Corridor
+
+CHECKED_PLACES = 10  # along a trip
+LEAST_COVERED = 0.8  # of a trip; the data must reach this much of it for its travel time to be known
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """All that a method may see: the training probes' sampled fixes, and the detector.
+    """All that a method may see: the training probes' sampled fixes, the detector, and the training stations.
 
     ``labels`` holds the detector's count as each track passed it, and NaN for a track that was not seen to.
     """
@@ -22,6 +29,7 @@ class Observations:
     labels: Floats
     detector: Detector
     section: tuple[float, float]
+    corridor: Corridor = field(default_factory=Corridor)
 
     def only(self, indices: Ints) -> Self:
         return replace(self, tracks=tuple(self.tracks[i] for i in indices), labels=self.labels[indices])
@@ -43,6 +51,8 @@ class Estimate:
         A sentence on what the method chose from the data, if anything.
     entry_clock
         A detector at the entry whose passing times, and not the surface's, start the travel times.
+    coverage
+        Where the data reach. Travel times and cells outside it are unknown, though the surface runs on.
     """
 
     surface: Surface
@@ -51,6 +61,22 @@ class Estimate:
     sources: Ints
     note: str = ""
     entry_clock: Detector | None = None
+    coverage: Coverage | None = None
+
+    def is_known(self, t: ArrayLike, x: ArrayLike) -> Bools:
+        """Whether any probe or station is near enough to speak for times ``t`` at positions ``x``."""
+        return (
+            self.coverage.includes(t, x) if self.coverage else np.ones(np.broadcast(floats(t), floats(x)).shape, bool)
+        )
+
+    def cells(self, t_edges: ArrayLike, x_edges: ArrayLike) -> Cells:
+        """Edie's density, flow and speed of all the traffic, in the cells between the rising edges (s and m)."""
+        t, x, surface = floats(t_edges), floats(x_edges), self.surface
+        found = (
+            surface.cells(t, x) if isinstance(surface, CorridorSurface) else edie_cells(surface, t, x, self.label_range)
+        )
+        known = self.is_known((t[1:] + t[:-1]) / 2, (x[1:] + x[:-1])[:, None] / 2)
+        return Cells(np.where(known, found.density, np.nan), np.where(known, found.flow, np.nan))
 
     def entry_time(self, n: ArrayLike, entry: float) -> Floats:
         """When vehicles ``n`` pass ``entry``; NaN outside ``label_range``."""
@@ -61,7 +87,13 @@ class Estimate:
         return np.where((n >= self.label_range[0]) & (n <= self.label_range[1]), time, np.nan)
 
     def travel_time(self, n: ArrayLike, section: tuple[float, float]) -> Floats:
-        return self.surface.crossing_time(n, section[1]) - self.entry_time(n, section[0])
+        """Seconds that vehicles ``n`` take over ``section``; NaN where the data do not reach their trips."""
+        seconds = self.surface.crossing_time(n, section[1]) - self.entry_time(n, section[0])
+        if self.coverage is None:
+            return seconds
+        x = section[0] + (np.arange(CHECKED_PLACES) + 0.5) / CHECKED_PLACES * (section[1] - section[0])
+        covered = self.coverage.includes(self.surface.crossing_time(floats(n)[..., None], x), x).mean(axis=-1)
+        return np.where(covered >= LEAST_COVERED, seconds, np.nan)[()]
 
     def held_out_labels(self, observations: Observations, counted: Floats, entry_times: Floats) -> Floats:
         """The labels of vehicles that it was not shown, from the ``counted`` ones and from when they entered."""

@@ -1,4 +1,4 @@
-"""The probes laid out on the cells of the road, and the way back from a table of times to an estimate."""
+"""The probes and the virtual vehicles on the cells of the road, and the way from their times to an estimate."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,11 +9,15 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..diagram import Diagram
 from ..measurements import Detector, Track
+from .coverage import probe_reach
+from .driving import SpeedGrid
 from .estimate import Estimate, Observations
+from .stations.speed_field import SpeedField
 from .table_surface import TableSurface, UnknownSurface
 
 CELLS_PER_SECTION = 96  # enough to draw a short section's waves
 LONGEST_CELL = 60.0  # m; a stop-and-go wave is a few of these long
+LONGEST_STATION_CELL = 30.0  # m; stations see every wave, so their field is drawn more finely
 MOST_CELLS = 600  # bounds the memory on a long road
 MARGIN_SHARE = 0.25  # of the section, kept beyond each end, where waves come from
 WIDEST_MARGIN = 300.0  # m
@@ -21,6 +25,7 @@ ROWS_PER_PROBE = 2  # virtual vehicles, so that one lies between any two probes
 FEWEST_ROWS = 320  # enough to draw a short period
 MOST_ROWS = 20_000  # bounds the memory in a long period
 LONGEST_ROW_STEP = 15.0  # s between virtual vehicles
+LONGEST_LEAD = 7200.0  # s; the longest that a vehicle can have been on the road when the stations start
 FASTEST = 70.0  # m/s; no vehicle is taken to be faster
 GREATEST_FLOW = 1.5  # capacities; the estimated flow stays under this however much probes overtake
 
@@ -56,6 +61,14 @@ class Mesh:
         return self.observations.detector
 
     @property
+    def speed_field(self) -> SpeedField | None:
+        return self.observations.corridor.speed_field
+
+    @property
+    def middles(self) -> Floats:
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+    @property
     def step(self) -> float:
         return float(self.edges[1] - self.edges[0])
 
@@ -64,15 +77,67 @@ class Mesh:
         return int((self.detector.position - self.edges[0]) / self.step)
 
     @cached_property
+    def inside(self) -> Floats:
+        """The share of each cell that lies in the section."""
+        return np.diff(np.clip(self.edges, *self.observations.section)) / self.step
+
+    @cached_property
     def durations(self) -> Floats:
         """Seconds that each track spends in each cell."""
         return np.maximum(np.diff(self.crossing), self.step / FASTEST)
 
     @cached_property
+    def station_clock(self) -> Floats:
+        """Even times that span the stations' records."""
+        assert self.speed_field
+        stations, tick = self.observations.corridor.speed_stations, self.speed_field.tick
+        return np.arange(min(s.t[0] for s in stations), max(s.t[-1] for s in stations) + tick, tick)
+
+    @cached_property
+    def station_speeds(self) -> SpeedGrid:
+        assert self.speed_field
+        clock = self.station_clock
+        return SpeedGrid(self.edges, clock, self.speed_field.on_grid(clock[0], clock.size, self.middles))
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """When the first and last virtual vehicle pass the detector.
+
+        Stations also see the vehicles that are past it when its count starts, or short of it when that ends.
+        """
+        start, end = self.detector.t[[0, -1]].tolist()
+        if self.speed_field is None:
+            return start, end
+        home = self.detector_cell
+        beyond, before = (
+            (self.step / np.maximum(self.speed_field.on_grid(t, 1, self.middles[cells]), 0.5)).sum()
+            for t, cells in ((start, slice(home, None)), (end, slice(home + 1)))
+        )
+        # Half as long again, since methods differ on the speeds at that moment.
+        return start - min(1.5 * float(beyond), LONGEST_LEAD), end + min(1.5 * float(before), LONGEST_LEAD)
+
+    @cached_property
+    def near_probes(self) -> Floats:
+        """For each row and cell: 1 within the reach of a probe, falling to 0 at twice that."""
+        near = np.zeros((self.seen.shape[1], self.rows.size), dtype=np.float32)
+        for cell in np.flatnonzero(self.seen.any(axis=0)):
+            if cell and (self.seen[:, cell] == self.seen[:, cell - 1]).all():
+                near[cell] = near[cell - 1]
+                continue
+            passing = self.passing[self.seen[:, cell]]
+            nearest = passing[((passing[1:] + passing[:-1]) / 2).searchsorted(self.rows)]
+            near[cell] = np.clip(2 - np.abs(self.rows - nearest) / probe_reach(passing), 0, 1)
+        return near.T
+
+    def drive(self, field: SpeedGrid, slowness: Floats | float = 1.0) -> Floats:
+        """When the virtual vehicles cross each edge, if they keep to the speeds of ``field``."""
+        return field.drive(self.detector_cell, self.rows, slowness)
+
+    @cached_property
     def rows(self) -> Floats:
         """When the virtual vehicles pass the detector: evenly over the period, and with each probe."""
-        start, end = self.detector.t[[0, -1]]
-        count = min(max(FEWEST_ROWS, ROWS_PER_PROBE * len(self.tracks), (end - start) / LONGEST_ROW_STEP), MOST_ROWS)
+        (start, end), longest = self.span, self.speed_field.tick if self.speed_field else LONGEST_ROW_STEP
+        count = min(max(FEWEST_ROWS, ROWS_PER_PROBE * len(self.tracks), (end - start) / longest), MOST_ROWS)
         even, step = np.linspace(start, end, int(count) + 1, retstep=True)
         probes = self.passing[(self.passing > start) & (self.passing < end)]
         # Rows that all but coincide would turn rounding errors into densities.
@@ -118,26 +183,30 @@ class Mesh:
         early, late = ordered[[0, -1], self.detector_cell : self.detector_cell + 2].mean(axis=1) - self.rows[[0, -1]]
         ordered[0] -= max(early, 0)
         ordered[-1] -= min(late, 0)
-        surface = TableSurface(ordered, self.edges, self.detector, diagram.v_max, self._nearest_tracks)
+        moments = np.union1d(self.span, self.detector.t)
+        counts = self.count(moments)
+        counter = Detector(self.detector.position, moments, np.diff(counts)) if self.speed_field else self.detector
+        surface = TableSurface(ordered, self.edges, counter, diagram.v_max, self._nearest_tracks, float(counts[0]))
         labels = np.full(len(self.observations.tracks), np.nan)
         labels[self.order] = self.detector.cumulative_count(self.passing)
         labels = np.where(np.isfinite(self.observations.labels), self.observations.labels, labels)
-        return Estimate(surface, labels, surface.label_range, self.order, note)
+        return Estimate(surface, labels, surface.label_range, np.append(self.order, len(labels)), note)
 
     def _nearest_tracks(self) -> Ints:
-        nearest = np.empty((self.rows.size, self.seen.shape[1]), dtype=np.intp)
-        for cell, present in enumerate(_present(self.seen)):
+        """One past the last track stands for the stations."""
+        nearest = np.full((self.rows.size, self.seen.shape[1]), len(self.tracks))
+        for cell, present in enumerate(_present(self.seen) if self.tracks else ()):
             passing = self.passing[present]
             nearest[:, cell] = present[((passing[1:] + passing[:-1]) / 2).searchsorted(self.rows)]
-        return nearest
+        return np.where(self.near_probes > 0, nearest, len(self.tracks)) if self.speed_field else nearest
 
 
 def estimate_on_mesh(observations: Observations, estimator: Callable[[Mesh], Estimate]) -> Estimate:
-    """Run ``estimator``, unless no probe drives on the section or the detector counted nothing."""
+    """Run ``estimator``, unless nothing measures a speed on the section or the detector counted nothing."""
     mesh = lay_out(observations)
     if mesh is None:
         labels = np.full(len(observations.tracks), np.nan)
-        note = "There is no estimate without a training probe on the section and a vehicle counted at the detector."
+        note = "There is no estimate without speeds, from a training probe or a station, and a counted vehicle."
         return Estimate(UnknownSurface(), labels, (0.0, 0.0), np.empty(0, dtype=np.intp), note)
     return estimator(mesh)
 
@@ -147,9 +216,12 @@ def lay_out(observations: Observations) -> Mesh | None:
     middles = (edges[1:] + edges[:-1]) / 2
     tracks = [_with_passing(track, observations.labels[i], detector) for i, track in enumerate(observations.tracks)]
     seen = np.array([(middles >= track.x[0]) & (middles <= track.x[-1]) for track in tracks], dtype=bool)
+    seen = seen.reshape(-1, middles.size)
     usable = np.flatnonzero(seen.any(axis=-1))
-    if not usable.size or detector.cumulative[-1] <= 0:
+    if not (usable.size or observations.corridor.speed_field) or detector.cumulative[-1] <= 0:
         return None
+    if not usable.size:
+        return Mesh(observations, edges, usable, (), np.empty(0), np.empty((0, edges.size)), seen[:0])
     crossing, seen = np.array([_crossing_times(tracks[i], edges) for i in usable]), seen[usable]
     passing = _passing_times(crossing, seen, int((detector.position - edges[0]) / (edges[1] - edges[0])))
     passed = np.array([tracks[i].crossing_time(detector.position) for i in usable])
@@ -174,7 +246,9 @@ def _present(seen: Bools) -> list[Ints]:
 
 def _edges(observations: Observations) -> Floats:
     (entry, exit), position = observations.section, observations.detector.position
-    step = min((exit - entry) / CELLS_PER_SECTION, LONGEST_CELL)
+    step = min(
+        (exit - entry) / CELLS_PER_SECTION, LONGEST_STATION_CELL if observations.corridor.speed_field else LONGEST_CELL
+    )
     margin = min(MARGIN_SHARE * (exit - entry), WIDEST_MARGIN)
     low, high = min(entry, position) - margin, max(exit, position) + margin
     step = max(step, (high - low) / MOST_CELLS)

@@ -53,10 +53,18 @@ class TableSurface(Surface):
         Evenly spaced positions, with the detector half-way between two of them.
     governing
         Gives the track with most weight for each row and each cell between two edges. Called when first needed.
+    first_label
+        The label of the first vehicle that ``detector`` counts.
     """
 
     def __init__(
-        self, times: Floats, edges: Floats, detector: Detector, outer_speed: float, governing: Callable[[], Ints]
+        self,
+        times: Floats,
+        edges: Floats,
+        detector: Detector,
+        outer_speed: float,
+        governing: Callable[[], Ints],
+        first_label: float = 0.0,
     ) -> None:
         self._times, self._governing, self._outer_speed = np.ascontiguousarray(times), governing, outer_speed
         self._step = float(edges[1] - edges[0])
@@ -66,7 +74,7 @@ class TableSurface(Surface):
         after = np.clip(detector.t.searchsorted(passing), 1, detector.t.size - 1)
         apart = np.minimum(passing - detector.t[after - 1], detector.t[after] - passing) > SAME_MOMENT
         moments = np.union1d(detector.t, passing[apart])
-        self._labels = np.maximum.accumulate(detector.cumulative_count(moments))
+        self._labels = first_label + np.maximum.accumulate(detector.cumulative_count(moments))
         self._places = np.interp(moments, passing, np.arange(passing.size))
         counted = np.diff(self._labels)
         self._slopes = np.divide(np.diff(self._places), counted, out=np.zeros(counted.size), where=counted > 0)
@@ -74,7 +82,7 @@ class TableSurface(Surface):
 
     @property
     def label_range(self) -> tuple[float, float]:
-        return 0.0, float(self._labels[-1])
+        return float(self._labels[0]), float(self._labels[-1])
 
     def crossing_time(self, n: ArrayLike, x: ArrayLike) -> Floats:
         rows, x = self._rows(floats(n)), floats(x)
@@ -139,7 +147,7 @@ class TableSurface(Surface):
 
     def _rows(self, n: Floats) -> _Rows:
         piece = np.clip(self._labels.searchsorted(n, "right") - 1, 0, self._last_piece)
-        counted = (n >= 0) & (n <= self._labels[-1] + 1e-9)
+        counted = (n >= self._labels[0]) & (n <= self._labels[-1] + 1e-9)
         slope = self._slopes[piece]
         place = self._places[piece] + slope * np.where(counted, n - self._labels[piece], 0.0)
         index = np.minimum(place.astype(np.intp), self._times.shape[0] - 2)

@@ -1,4 +1,3 @@
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -7,8 +6,7 @@ import numpy as np
 from ....data.analysis.reconstruction import reconstruct
 from ....data.analysis.settings import Settings
 from ....data.bundled import simulated_hour
-from ....solver import TriangularDiagram
-from ....solver.estimation.conflicts import OVERTAKING, SPEEDING, find_conflicts
+from ....solver import Solution, TriangularDiagram
 from ....solver.estimation.methods import METHODS
 from ...components.player import Scene
 from ...views.focus import Vehicle, traffic_of
@@ -18,6 +16,7 @@ from ...views.plot import Plot
 from ...views.road import TimeSpacePlot, speed_layer
 from ..lesson import Answer, Control, Lesson
 
+MISSED_BY = 25.0  # m; less is GPS noise and a car's length
 COMPARED = "lax-hopf", "fused"
 
 
@@ -64,11 +63,12 @@ class Disagreement(Lesson):
         for name, result in zip(COMPARED, (paper, fused), strict=True):
             self.roads[name].paint_speeds(traffic_of(result))
             self.errors[name].draw(result, Vehicle(0), reach)
-        reasons = Counter(c.reason for c in find_conflicts(paper.split.observations, paper.estimate, paper.diagram))
+        assert isinstance(paper.surface, Solution)
+        missed = int((paper.surface.incompatibility(samples_per_piece=1) > MISSED_BY).sum())
         errors = paper.scores.held_out
         text = (
-            f"The paper’s method misses {reasons[OVERTAKING]} probes that overtook and {reasons[SPEEDING]} that were "
-            f"too fast. Its travel times are off by {amount(errors.bias, 's', 1, signed=True)} on average, "
+            f"The paper’s method falls {amount(MISSED_BY, self.look.length)} or more behind {missed} of its probes. "
+            f"Its travel times are off by {amount(errors.bias, 's', 1, signed=True)} on average, "
             f"and those of Fused by {amount(fused.scores.held_out.bias, 's', 1, signed=True)}."
         )
         share = errors.bias / paper.scores.measured[paper.scores.scored].mean()

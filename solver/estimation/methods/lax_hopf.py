@@ -6,12 +6,16 @@ from ...condition import Condition
 from ...diagram import Diagram
 from ...exact.lax_hopf import solve
 from ..estimate import Estimate, Observations
+from .link_by_link import link_by_link
 
 AT_ENTRY_SHARE = 0.05  # of the section; a detector this near the entry counts as standing there
 
 
 def lax_hopf(observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:
+    """Several stations are conditions too, if ``detector_condition`` is set or there is no probe."""
     tracks, labels, detector = observations.tracks, observations.labels, observations.detector
+    if len(observations.corridor.count_stations) > 1 and (detector_condition or not tracks):
+        return link_by_link(observations, diagram)
     sources = np.flatnonzero(np.isfinite(labels))
     conditions = [Condition.probe(tracks[i].t, tracks[i].x, n=labels[i], name=tracks[i].id) for i in sources]
     if detector_condition:

@@ -1,11 +1,13 @@
-"""Treiber and Helbing's adaptive smoothing of the probes' speeds, with virtual vehicles driven through the field."""
+"""Treiber and Helbing's adaptive smoothing of measured speeds, with virtual vehicles driven through the field."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from ...arrays import Floats, floats
 from ...diagram import Diagram
+from ..driving import SpeedGrid
 from ..estimate import Estimate, Observations
 from ..mesh import Mesh, estimate_on_mesh
 
@@ -21,42 +23,62 @@ GAP_SHARE = 0.5  # of the time between probes; a shorter kernel would only copy 
 BINS_PER_WIDTH = 4  # time steps in the kernel's duration
 MOST_BINS = 12_000  # time steps in all, which bounds the memory
 SAMPLES_PER_BIN = 3  # points of a track in each time step
-SLOWEST = 0.05  # m/s; a virtual vehicle must not stand for ever
+PROBE_SECONDS_PER_RECORD = 10.0  # s of a track that weigh as much as one record of a station
 FAINT = 1e-12  # s of weight; far from every probe, the mean of all speeds takes over
 
 
 def smoothing(observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:
     def smooth(mesh: Mesh) -> Estimate:
-        entry, exit = observations.section
-        reach = min(SHORT_REACH * np.sqrt((exit - entry) / SHORT_SECTION), LONGEST_REACH)
-        gap = float(np.ptp(mesh.passing)) / max(mesh.passing.size - 1, 1)
-        width = max(reach / REACH_PER_SECOND, GAP_SHARE * gap)
-        clock = _clock(mesh, reach / REACH_PER_SECOND)
-        times = _drive(mesh, clock, _speed_field(mesh, clock, reach, width))
+        reach, width, clock = _kernel_for_stations(mesh) if mesh.speed_field else _kernel_for_probes(mesh)
+        samples = np.concatenate([*_probe_samples(mesh, clock[1] - clock[0]), *_station_samples(mesh)], axis=1)
+        free, congested = (_mean_speed(mesh, clock, samples, c, reach, width) for c in (FREE_WAVE, CONGESTED_WAVE))
+        share = (1 + np.tanh((SWITCH_SPEED - np.minimum(free, congested)) / SWITCH_WIDTH)) / 2
+        times = mesh.drive(SpeedGrid(mesh.edges, clock, free + share * (congested - free)))
         return mesh.estimate(times, diagram, f"Speeds are smoothed over {reach:.0f} m and {width:.0f} s.")
 
     return estimate_on_mesh(observations, smooth)
 
 
-def _clock(mesh: Mesh, width: float) -> Floats:
-    """Even times that span every vehicle's trip."""
+def _kernel_for_stations(mesh: Mesh) -> tuple[float, float, Floats]:
+    """The published choice: half the stations' spacing and half their interval. And a clock that resolves it."""
+    assert mesh.speed_field
+    positions, width = mesh.speed_field.positions, mesh.speed_field.interval / 2
+    reach = max(float(np.ptp(positions)) / max(positions.size - 1, 1) / 2, SHORT_REACH)
+    start, end = mesh.station_clock[[0, -1]]
+    if mesh.tracks:
+        start, end = min(start, mesh.crossing[:, 0].min()), max(end, mesh.crossing[:, -1].max())
+    return reach, width, _clock(start, end, min(width, mesh.speed_field.tick * BINS_PER_WIDTH))
+
+
+def _kernel_for_probes(mesh: Mesh) -> tuple[float, float, Floats]:
+    entry, exit = mesh.observations.section
+    reach = min(SHORT_REACH * np.sqrt((exit - entry) / SHORT_SECTION), LONGEST_REACH)
+    gap, least = float(np.ptp(mesh.passing)) / max(mesh.passing.size - 1, 1), reach / REACH_PER_SECOND
     trips = mesh.crossing[:, [0, -1]] - mesh.passing[:, None]
-    start, end = mesh.rows[0] + trips.min() - width, mesh.rows[-1] + trips.max() + width
+    clock = _clock(mesh.rows[0] + trips.min() - least, mesh.rows[-1] + trips.max() + least, least)
+    return reach, max(least, GAP_SHARE * gap), clock
+
+
+def _clock(start: float, end: float, width: float) -> Floats:
     return np.linspace(start, end, min(int((end - start) / width * BINS_PER_WIDTH), MOST_BINS) + 2)
 
 
-def _speed_field(mesh: Mesh, clock: Floats, reach: float, width: float) -> Floats:
-    """A row for each cell and a column for each time of ``clock``."""
-    samples = []
+def _probe_samples(mesh: Mesh, tick: float) -> Iterator[Floats]:
+    """Rows of time, position, weight in seconds, and that weight times the speed."""
     for track in mesh.tracks:
         start, end = np.interp(mesh.edges[[0, -1]], track.x, track.t)
-        t = np.linspace(start, end, int((end - start) / (clock[1] - clock[0]) * SAMPLES_PER_BIN) + 2)
+        t = np.linspace(start, end, int((end - start) / tick * SAMPLES_PER_BIN) + 2)
         x = np.interp(t, track.t, track.x)
-        samples.append([(t[1:] + t[:-1]) / 2, (x[1:] + x[:-1]) / 2, np.diff(t), np.diff(x)])
-    samples = np.concatenate(samples, axis=1)
-    free, congested = (_mean_speed(mesh, clock, samples, wave, reach, width) for wave in (FREE_WAVE, CONGESTED_WAVE))
-    share = (1 + np.tanh((SWITCH_SPEED - np.minimum(free, congested)) / SWITCH_WIDTH)) / 2
-    return np.maximum(free + share * (congested - free), SLOWEST)
+        yield np.array([(t[1:] + t[:-1]) / 2, (x[1:] + x[:-1]) / 2, np.diff(t), np.diff(x)])
+
+
+def _station_samples(mesh: Mesh) -> Iterator[Floats]:
+    for station in mesh.observations.corridor.reported:
+        known = np.isfinite(station.speeds)
+        weight = np.full(known.sum(), PROBE_SECONDS_PER_RECORD)
+        yield np.array(
+            [station.middles[known], np.full(weight.size, station.position), weight, weight * station.speeds[known]]
+        )
 
 
 def _mean_speed(mesh: Mesh, clock: Floats, samples: Floats, wave: float, reach: float, width: float) -> Floats:
@@ -66,8 +88,13 @@ def _mean_speed(mesh: Mesh, clock: Floats, samples: Floats, wave: float, reach: 
     lags = np.round((mesh.edges[:-1] - mesh.edges[0]) / wave / tick).astype(np.intp)
     offsets = lags.max() - lags
     cell = np.clip(((x - mesh.edges[0]) / mesh.step).astype(np.intp), 0, cells - 1)
+    # A station beyond the mesh is carried to its end along the wave, and weighs as little as it would there.
+    beyond = x - np.clip(x, mesh.edges[0], mesh.edges[-1])
+    t, seconds, metres = t - beyond / wave, *(each * np.exp(-np.abs(beyond) / reach) for each in (seconds, metres))
     bins = clock.size + int(offsets.max())
-    at = np.clip(np.round((t - clock[0]) / tick).astype(np.intp) + offsets[cell], 0, bins - 1) * 2 * cells + cell
+    at = np.round((t - clock[0]) / tick).astype(np.intp) + offsets[cell]
+    seconds, metres = (each * ((at >= 0) & (at < bins) | (beyond == 0)) for each in (seconds, metres))
+    at = np.clip(at, 0, bins - 1) * 2 * cells + cell
     sums = np.bincount(np.append(at, at + cells), np.append(metres, seconds), bins * 2 * cells).reshape(bins, 2, cells)
     sums = np.ascontiguousarray(_spread(floats(sums), tick / width).T)
     distance, time = _spread(sums, mesh.step / reach).transpose(1, 0, 2)
@@ -86,23 +113,3 @@ def _spread(values: Floats, rate: float) -> Floats:
         row += decay * behind
     values *= 1 - decay**2
     return values
-
-
-def _drive(mesh: Mesh, clock: Floats, speed: Floats) -> Floats:
-    """Crossing times outwards from the detector. Within a cell speed depends on time alone, so each step is exact."""
-    driven = np.zeros(speed.shape)
-    np.cumsum((speed[:, 1:] + speed[:, :-1]) * ((clock[1] - clock[0]) / 2), axis=1, out=driven[:, 1:])
-    far = 1e6
-    clock = np.concatenate([[clock[0] - far], clock, [clock[-1] + far]])
-    driven = np.column_stack([-far * speed[:, 0], driven, driven[:, -1] + far * speed[:, -1]])
-
-    def after(t: Floats, cell: int, metres: float) -> Floats:
-        return np.interp(np.interp(t, clock, driven[cell]) + metres, driven[cell], clock)
-
-    times, home = np.empty((mesh.edges.size, mesh.rows.size)), mesh.detector_cell
-    times[home], times[home + 1] = after(mesh.rows, home, -mesh.step / 2), after(mesh.rows, home, mesh.step / 2)
-    for cell in range(home + 1, speed.shape[0]):
-        times[cell + 1] = after(times[cell], cell, mesh.step)
-    for cell in range(home - 1, -1, -1):
-        times[cell] = after(times[cell + 1], cell, -mesh.step)
-    return np.ascontiguousarray(times.T)

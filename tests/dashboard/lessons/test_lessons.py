@@ -37,7 +37,7 @@ def answer(state, name, **values):
         ("slow-truck", {}, 1, "61 veh/km at 60 km/h, and ahead of it 12 veh/km"),
         ("slow-truck", {"speed": 2}, 0, "moves back"),
         ("slow-truck", {"passing": 2400}, 2, "no queue"),
-        ("disagreement", {}, 2, "that overtook"),
+        ("disagreement", {}, 2, "or more behind"),
     ],
 )
 def test_answers_match_hand_values(state, name, values, choice, words):

@@ -69,7 +69,7 @@ def altered(change):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (lambda: altered(lambda d: d.update(version=2)), "newer Probewave"),
+        (lambda: altered(lambda d: d.update(version=3)), "newer Probewave"),
         (lambda: altered(lambda d: d["settings"].update(method="magic")), "method must be one of"),
         (lambda: altered(lambda d: d["study"]["probes"][0].update(t=[10**9, 5])), "damaged"),
         (lambda: altered(lambda d: d["study"]["frame"].update(timezone="Mars/Olympus")), "timezone must be"),

@@ -1,1 +1,1 @@
-"""The fused method. ``mixture`` puts its parts together."""
+"""The fused method. ``fusion`` puts its parts together."""

@@ -1,13 +1,13 @@
-"""Four ways to carry the probes' seconds per cell to the vehicles between them. Each is exact for some traffic."""
+"""Three ways to predict the seconds per cell of the vehicles between the probes. Each is exact for some traffic."""
 
 from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ....arrays import Floats
+from ....arrays import Floats, Singles
 from ....diagram import Diagram
 from ...mesh import FASTEST, Mesh
-from .kalman_smoother import Blend, Singles, axes
+from .kalman_smoother import Blend, axes
 
 DELAY_BEGINS = 1.15  # free-flow times; a cell that takes longer holds delay, and not just a slow driver
 FREE_UP_TO = 1.3  # free-flow times; up to here the detector's waves say nothing of a vehicle's pace
@@ -52,19 +52,7 @@ class InPlace(Family):
         return np.maximum(evened, np.minimum(durations, self._free))
 
 
-class CountedWaves(Family):
-    """Newell's rule by count: the pace at x of one vehicle is the pace at x - s_min of the next. Exact in queues."""
-
-    def __init__(self, mesh: Mesh, durations: Floats, diagram: Diagram) -> None:
-        along = axes(mesh.count(mesh.passing), mesh.count(mesh.rows), diagram.s_min / mesh.step)
-        self._blend = Blend(durations, mesh.seen, *along)
-        self.left_out = self._blend.left_out
-
-    def rows(self, weights: Floats) -> Singles:
-        return self._blend.rows(weights)
-
-
-class TimedWaves(Family):
+class ProbeWaves(Family):
     """Newell's rule by the clock: all vehicles drive the same metres between two waves. It needs no counts.
 
     A wave is named by the time at which it reaches the detector, counted from the vehicle's own passing.

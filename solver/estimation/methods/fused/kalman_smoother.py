@@ -8,16 +8,11 @@ predict that probe from the others, so leave-one-out cross-validation costs noth
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-from ....arrays import Bools, Floats, Ints
-
-# Tables over widths, probes and cells are large, and single precision is ample for seconds per cell.
-Singles = NDArray[Any]
+from ....arrays import Bools, Floats, Ints, Singles
 
 # A reading's variance, in units of what the walk gathers between two probes. The width is about its root, in probes.
 NOISES = np.array([1e-4, 0.12, 0.4, 1.3, 5.0, 40.0])

@@ -11,6 +11,12 @@ UNDELAYED = 1.4  # free trips; up to this, drivers go as they please
 WIDE_PRIOR = np.array([0.1, 0.3, 1.0, 2.0, 2.0, 1.0])  # for each width; in both cases wide blends start ahead
 IN_ORDER_ODDS = 2.5  # elsewhere, the odds on plain interpolation by count
 SHAPE_SHARPNESS = 40  # power of the error ratio; 2% more error halves a candidate's weight
+PRIOR_PROBES = 4.0  # probes' worth of belief in the stations' share before cross-validation
+SHARES = np.linspace(0.01, 0.99, 50)  # the stations' shares that are tried
+EVEN_ODDS = 4.0  # a probe measures a whole trip, so it is worth this many of each station's records
+GREATEST_EXPECTED = 0.75  # the stations' share before cross-validation, at most, so that probes can still win
+FREQUENT_ODDS = 2.0  # records between two probes, from which the stations see what the probes miss
+DOUBT = 0.05  # the chance that less frequent stations are given too great a share
 TINY = 1e-6  # keeps exact traffic from dividing by zero
 
 
@@ -31,16 +37,11 @@ def prior_weights(exit_times: Floats, slowness: Floats, families: int) -> Floats
 def weigh_for_trips(errors: Floats, prior: Floats) -> Floats:
     """Weights whose mixture predicts whole trips best, as far from ``prior`` as the evidence warrants.
 
-    ``errors`` are shares of the trip's time, by candidate, probe and part of the section.
+    ``errors`` are shares of the trip's time, by candidate and probe.
     """
-    whole = errors.sum(axis=2)
-    # Errors that add up over the parts are a lane's or a driver's, and each part is more evidence on them.
-    # Errors that cancel only put the delay in the wrong place, which a trip does not feel.
-    adding_up = (np.abs(whole).mean(axis=1).min() + TINY) / (np.abs(errors).sum(axis=2).mean(axis=1).min() + TINY)
-    errors = np.concatenate([whole, adding_up**4 * errors.reshape(len(errors), -1)], axis=1)
     weights = prior / prior.sum()
     # Exponentiated gradient descent on the log of the mean absolute error, stopped early.
-    for _ in range(min(whole.shape[1], AMPLE_PROBES)):
+    for _ in range(min(errors.shape[1], AMPLE_PROBES)):
         mixed = weights @ errors
         typical = np.abs(mixed).mean() + TINY
         slope = errors @ (mixed / np.hypot(mixed, typical / 2)) / (mixed.size * typical)
@@ -54,3 +55,18 @@ def weigh_for_shape(errors: Floats) -> Floats:
     loss = np.abs(errors[..., :-2] + errors[..., 1:-1] + errors[..., 2:]).mean(axis=(1, 2), dtype=np.float64) + TINY
     weights = (loss.min() / loss) ** SHAPE_SHARPNESS
     return weights / weights.sum()
+
+
+def station_share(probe_errors: Floats, station_errors: Floats, odds: float) -> float:
+    """The stations' weight in travel times, for Laplace errors. ``odds`` is how much more often they report.
+
+    Stations that report far more often than probes pass get the posterior mean. Others see little that the probes
+    miss, and get only the share that is all but certain.
+    """
+    mixed = np.abs(probe_errors + SHARES[:, None] * (station_errors - probe_errors)).mean(axis=1) + TINY
+    expected = min(odds / (odds + EVEN_ODDS), GREATEST_EXPECTED)
+    prior = (PRIOR_PROBES * expected - 1) * np.log(SHARES) + (PRIOR_PROBES * (1 - expected) - 1) * np.log1p(-SHARES)
+    belief = prior - min(probe_errors.size, AMPLE_PROBES) * np.log(mixed)
+    belief = np.exp(belief - belief.max())
+    belief /= belief.sum()
+    return float(belief @ SHARES if odds >= FREQUENT_ODDS else SHARES[np.cumsum(belief).searchsorted(DOUBT)])

@@ -4,8 +4,8 @@ import pytest
 from probewave.solver.estimation.methods.fused.weights import prior_weights, weigh_for_shape, weigh_for_trips
 
 
-def errors(sizes, probes):
-    return np.array(sizes)[:, None, None] * np.random.default_rng(0).normal(size=(len(sizes), probes, 3))
+def errors(sizes, probes, *cells):
+    return (np.random.default_rng(0).normal(size=(*cells, probes, len(sizes))) * sizes).T
 
 
 def test_many_probes_overrule_the_prior_and_a_few_do_not():
@@ -19,7 +19,7 @@ def test_equally_good_candidates_are_averaged():
 
 
 def test_the_shape_goes_to_the_least_error():
-    assert weigh_for_shape(errors([1, 0.7, 1], 100))[1] > 0.99
+    assert weigh_for_shape(errors([1, 0.7, 1], 100, 3))[1] > 0.99
 
 
 def test_overtaking_and_free_drivers_move_the_prior_from_the_narrowest_blend():

@@ -6,7 +6,7 @@ import pytest
 from probewave.solver import Detector, Track
 from probewave.solver.estimation.mesh import lay_out
 from probewave.solver.estimation.methods import METHODS
-from probewave.solver.estimation.methods.fused.families import CountedWaves, DetectorWaves, InPlace, TimedWaves
+from probewave.solver.estimation.methods.fused.families import DetectorWaves, InPlace, ProbeWaves
 from probewave.solver.estimation.methods.fused.kalman_smoother import NOISES
 from support.traffic import ONE_LANE, model_road, observe, steady_detector, steady_track
 
@@ -38,7 +38,7 @@ def test_on_one_lane_a_stop_reaches_each_vehicle_where_newell_says():
     assert surface.travel_time(80, 0, 2000) == pytest.approx(240, rel=0.01)
 
 
-@pytest.mark.parametrize("family", [CountedWaves, TimedWaves, DetectorWaves])
+@pytest.mark.parametrize("family", [ProbeWaves, DetectorWaves])
 def test_each_wave_family_finds_the_stop_between_two_probes(family):
     mesh = lay_out(stop_and_go(60))
     row = mesh.rows.searchsorted(mesh.detector.passing_time(95))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from .estimate import Observations
+from ...arrays import Bools, Floats, Ints
+from ..estimate import Observations
 
 MOST_TRACKS = 400  # more add time and no accuracy
 MOST_SAMPLES = 3000  # moments on those tracks, likewise

@@ -1,4 +1,4 @@
-"""Fit a triangular diagram to the training probes and the detector.
+"""The diagram from the training probes and the detector.
 
 Free speed is read from the probes. In a queue, Newell's rule says that a wave meets one vehicle every ``s_min``
 metres whatever their speed. So the wave speed is the one along which the metres per vehicle between two probes vary
@@ -6,22 +6,20 @@ least, and those metres are the jam spacing.
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..diagram import TriangularDiagram
-from ..measurements import Detector
-from .estimate import Observations
+from ...arrays import Floats, Ints
+from ...diagram import TriangularDiagram
+from ..estimate import Observations
+from ..stations.series import peak_flow
+from ..stations.timing import USUAL_WAVE_SPEED
+from .fit import MOST_POINTS, SLOWEST_FREE_SPEED, Calibration, assumed_capacity
 from .probe_pairs import ProbePairs
 
 USUAL_FREE_SPEED = 80 / 3.6  # m/s; assumed where the probes never drive freely
-USUAL_WAVE_SPEED = 5.0  # m/s; what most freeways show, assumed where the queues do not
-USUAL_LANE_CAPACITY = 2000 / 3600  # veh/s; assumed where no queue shows the capacity
 FREEWAY_SPEED = 22.0  # m/s; traffic this fast flows freely on any road
-SLOWEST_FREE_SPEED = 14.0  # m/s; traffic that keeps to one speed below this is a steady queue
 CRUISING_SPREAD = 0.07  # of the speed; drivers at one speed limit stay this close to it
 CRUISING_SHARE = 0.35  # of the distance driven; so much at one speed marks a slow road's free flow
 CONGESTED_BRANCH_SHARE = 0.7  # of the free speed; slower samples are fitted to the congested branch
@@ -35,26 +33,6 @@ LONGEST_HEADWAY = 120.0  # s; further apart, two probes are seldom in one queue
 WAVE_SPEEDS = np.geomspace(2.0, 12.0, 19)  # m/s; the candidates, 10% apart
 FEWEST_SAMPLES = 8  # for a wave speed to be a candidate at all
 CONCLUSIVE_SAMPLES = 80  # for the wave speed to count as determined
-MOST_POINTS = 600  # states kept for drawing
-PEAK_SECONDS = 300.0  # the peak flow is a mean over this long, because single counts are noisy
-
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    """A fitted diagram and its evidence.
-
-    Attributes
-    ----------
-    density, flow
-        The states measured between pairs of probes (veh/m and veh/s), to draw on the diagram.
-    undetermined
-        For each of "v_max", "rho_max" and "rho_crit" that the data cannot determine: why, and what was assumed.
-    """
-
-    diagram: TriangularDiagram
-    density: Floats
-    flow: Floats
-    undetermined: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -70,10 +48,13 @@ class _CongestedBranch:
         return self.rho_max / (1 / v_max + 1 / self.wave_speed)
 
 
-def calibrate(observations: Observations) -> Calibration:
+def fit_to_probes(observations: Observations) -> Calibration:
     """The triangular diagram that suits ``observations``. Where they are silent it assumes usual values and says so."""
     headway = min(HEADWAY_PER_METRE * float(np.ptp(observations.section)), LONGEST_HEADWAY)
-    pairs, peak = ProbePairs(observations, max(headway, SHORTEST_HEADWAY)), _peak_flow(observations.detector)
+    pairs, peak = (
+        ProbePairs(observations, max(headway, SHORTEST_HEADWAY)),
+        peak_flow(observations.detector.t, observations.detector.cumulative),
+    )
     undetermined: dict[str, str] = {}
     v_max = _free_speed(pairs)
     queued_below = math.inf if v_max is None else CONGESTED_BRANCH_SHARE * v_max
@@ -89,7 +70,7 @@ def calibrate(observations: Observations) -> Calibration:
         if _determines_wave_speed(closer := _branches(close, queued_below, WAVE_SPEEDS)) or not branches:
             pairs, branches = close, closer
     if not branches:
-        capacity = max(math.ceil(peak / USUAL_LANE_CAPACITY), 1) * USUAL_LANE_CAPACITY
+        capacity = assumed_capacity(peak)
         branch = _CongestedBranch(USUAL_WAVE_SPEED, capacity * (1 / v_max + 1 / USUAL_WAVE_SPEED), math.nan, 0)
         cause = "No two training probes are seen in the same queue"
         undetermined["rho_crit"] = f"{cause}, so a capacity of {capacity * 3600:,.0f} veh/h is assumed from the counts."
@@ -118,12 +99,6 @@ def calibrate(observations: Observations) -> Calibration:
 
 def _km_h(branch: _CongestedBranch) -> str:
     return f"{branch.wave_speed * 3.6:.0f} km/h"
-
-
-def _peak_flow(detector: Detector) -> float:
-    window = min(PEAK_SECONDS, float(detector.t[-1] - detector.t[0]))
-    later = np.interp(detector.t + window, detector.t, detector.cumulative)
-    return float((later - detector.cumulative).max() / window)
 
 
 def _free_speed(pairs: ProbePairs) -> float | None:

@@ -1,0 +1,149 @@
+"""The wave speed, and each station's clock and place, from the time that disturbances take between stations.
+
+In a queue a disturbance runs upstream at the wave speed w, and in free flow downstream at the free speed v. A station
+that is o seconds late and stands d metres further on than stated sees the first o - d / w late, and the second
+o + d / v. So the two lags together tell a wrong clock from a wrong place.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...measurements import Station
+from .faults import CLOCK, MISPLACED, StationFault
+from .series import means_between, moving_mean, usual_interval
+from .speeds import CONGESTED_SHARE, FREE_SHARE
+
+USUAL_WAVE_SPEED = 5.0  # m/s; what most freeways show, assumed where the queues do not
+WAVE_SPEED_RANGE = (2.5, 9.0)  # m/s; a fit outside it has followed something else, such as a queue's tail
+TREND_SECONDS = 600.0  # slower changes are demand and queue growth, which do not travel with the waves
+FEWEST_RECORDS = 20  # that two stations share in one regime; fewer correlate by chance
+LEAST_CORRELATION = 0.35  # of two stations' fluctuations, for their lag to count
+CLEAREST_CORRELATION = 0.9  # a higher one adds no weight to its lag
+CHANCE_CORRELATION = 3.5  # over the root of the number of records; the best of many lags stays under this by chance
+USUAL_OFFSET = 60.0  # s; the lag is first looked for within this of the expected one
+GREATEST_OFFSET = 600.0  # s; and then within this
+FAR_PEAK_ADVANTAGE = 1.4  # stop-and-go waves repeat, so a peak further off must be this much higher
+LONGEST_RESOLVING_INTERVAL = 120.0  # s; longer records average the waves away
+FEWEST_PAIRS = 2  # of stations in one queue, to fit a wave speed
+LAG_ERROR = 4.0  # s; larger residuals count in proportion, not squared
+OFFSET_COST = 0.4  # per second, against a lag's residual; it keeps most stations' offsets at zero
+LEAST_OFFSET = 10.0  # s; smaller ones are left alone, since waves vary in speed
+LEAST_OFFSET_SHARE = 1 / 3  # of a record; a lag cannot be measured more finely
+FREE_FLOW_MARGIN = 2.0  # times as much from free flow alone, whose disturbances slow down near capacity
+ROUNDS = 30  # of reweighted least squares
+
+
+@dataclass(frozen=True)
+class Timing:
+    """``wave_speed`` (m/s) is None where the stations do not show it."""
+
+    wave_speed: float | None
+    faults: tuple[StationFault, ...]
+
+
+@dataclass(frozen=True)
+class _Lags:
+    """Seconds by which station ``later`` sees what ``earlier`` saw, ``metres`` away."""
+
+    earlier: Ints
+    later: Ints
+    metres: Floats
+    seconds: Floats
+    correlation: Floats
+
+
+def fit_timing(mainline: Sequence[Station], v_free: float) -> Timing:
+    """For stations in order along the road."""
+    if len(mainline) < 2:
+        return Timing(None, ())
+    interval = usual_interval(tuple(mainline))
+    edges = np.arange(min(s.t[0] for s in mainline), max(s.t[-1] for s in mainline) + interval / 2, interval)
+    speeds = np.array([means_between(station, station.speeds, edges) for station in mainline])
+    flows = np.array([means_between(station, station.flow, edges) for station in mainline])
+    x = np.array([station.position for station in mainline])
+    regime = moving_mean(speeds, TREND_SECONDS / interval) / v_free
+    backward = _lags(speeds, regime < CONGESTED_SHARE, x, interval, -USUAL_WAVE_SPEED)
+    free = regime > FREE_SHARE
+    forward = _lags(flows, free, _stretched(x, regime, free), interval, v_free)
+
+    wave_speed = None
+    if interval <= LONGEST_RESOLVING_INTERVAL and backward.seconds.size >= FEWEST_PAIRS:
+        pace = _fit(backward, x.size)[0]
+        wave_speed = 1 / pace if 1 / WAVE_SPEED_RANGE[1] < pace < 1 / WAVE_SPEED_RANGE[0] else None
+    w = wave_speed or USUAL_WAVE_SPEED
+    in_queues = _fit(backward, x.size, 1 / w)[1]
+    # A faint lag gives an offset of zero for want of evidence, which must not pass for a right clock.
+    in_free_flow = _fit(forward, x.size, 1 / v_free, least_weight=2 * OFFSET_COST)[1]
+    least, faults = max(LEAST_OFFSET, LEAST_OFFSET_SHARE * interval), []
+    for station, queued, ahead in zip(mainline, in_queues.tolist(), in_free_flow.tolist(), strict=True):
+        offset = queued if np.isfinite(queued) else ahead
+        if abs(offset) >= least * (1 if np.isfinite(queued) else FREE_FLOW_MARGIN):
+            moved = abs(ahead + offset * w / v_free) < abs(ahead - offset)
+            faults.append(StationFault(station.id, *((MISPLACED, -offset * w) if moved else (CLOCK, offset))))
+    return Timing(wave_speed, tuple(faults))
+
+
+def _stretched(x: Floats, speed_shares: Floats, free: Bools) -> Floats:
+    """Positions at which the links would take as long at the free speed as they do at their own."""
+    own = (np.where(free, speed_shares, 0.0).sum(axis=1) + 1) / (free.sum(axis=1) + 1)
+    return np.append(0.0, np.cumsum(2 * np.diff(x) / (own[1:] + own[:-1])))
+
+
+def _lags(values: Floats, regime: Bools, x: Floats, interval: float, speed: float) -> _Lags:
+    """Between each station and the next two, where their fluctuations in ``regime`` clearly match."""
+    within = np.where(regime, values, np.nan)
+    fluctuation = np.nan_to_num(within - moving_mean(within, max(TREND_SECONDS / interval, 5)))
+    upstream = np.concatenate([np.arange(x.size - 1), np.arange(x.size - 2)])
+    downstream = upstream + np.where(np.arange(upstream.size) < x.size - 1, 1, 2)
+    earlier, later = (upstream, downstream) if speed > 0 else (downstream, upstream)
+    shared = (regime[earlier] & regime[later]).sum(axis=1)
+    earlier, later, shared = (each[shared >= FEWEST_RECORDS] for each in (earlier, later, shared))
+    metres = np.abs(x[later] - x[earlier])
+
+    reach = int(GREATEST_OFFSET / interval) + 3
+    whole, fine = np.arange(-reach, reach + 1), np.arange(-reach + 1, reach - 1, 1 / 15)
+    expected = np.round(metres / abs(speed) / interval).astype(np.intp)
+    size = 2 ** int(np.ceil(np.log2(values.shape[1] + reach + expected.max(initial=0) + 1)))
+    spectra, power = np.fft.rfft(fluctuation, size), (fluctuation**2).sum(axis=1)
+    products = np.fft.irfft(spectra[later] * spectra[earlier].conj(), size)
+    products /= np.sqrt(power[earlier] * power[later])[:, None] + 1e-9
+    # The sampling theorem gives the correlation between whole records.
+    correlation = np.take_along_axis(products, (expected[:, None] + whole) % size, axis=1) @ np.sinc(
+        whole[:, None] - fine
+    )
+    lag = (expected[:, None] + fine) * interval
+    usual = np.abs(lag - (metres / abs(speed))[:, None]) <= USUAL_OFFSET + (metres / abs(speed))[:, None] / 3
+    best = np.arange(len(lag)), np.where(usual, FAR_PEAK_ADVANTAGE * correlation, correlation).argmax(axis=1)
+    clear = correlation[best] >= np.maximum(LEAST_CORRELATION, CHANCE_CORRELATION / np.sqrt(shared))
+    return _Lags(earlier[clear], later[clear], metres[clear], lag[best][clear], correlation[best][clear])
+
+
+def _fit(lags: _Lags, count: int, pace: float | None = None, least_weight: float = 0.0) -> tuple[float, Floats]:
+    """Seconds per metre, unless given, and each station's offset: least absolute residuals plus absolute offsets.
+
+    An offset is NaN where the lags weigh under ``least_weight``, or where there is only one, which cannot say
+    which of its two stations is wrong.
+    """
+    ends = np.concatenate([lags.earlier, lags.later])
+    linked, place = np.unique(ends, return_inverse=True)
+    offsets, pairs = np.full(count, np.nan), np.arange(lags.seconds.size)
+    if not pairs.size:
+        return np.nan, offsets
+    design = np.zeros((pairs.size, linked.size + 1))
+    design[pairs, place[: pairs.size]], design[pairs, place[pairs.size :]] = -1.0, 1.0
+    start = pace or float(np.median(lags.seconds / lags.metres))
+    design[:, -1] = 0.0 if pace else lags.metres
+    excess, fitted = lags.seconds - start * lags.metres, np.zeros(linked.size + 1)
+    weights = 1 / (np.minimum(lags.correlation, CLEAREST_CORRELATION) ** -2 - 1)
+    sizes = np.full(linked.size, LEAST_OFFSET)
+    for _ in range(ROUNDS):
+        weighted = design.T * (weights / np.hypot(excess - design @ fitted, LAG_ERROR))
+        costs = np.diag(np.append(OFFSET_COST / sizes, 1e-9))
+        fitted = np.linalg.solve(weighted @ design + costs, weighted @ excess)
+        sizes = np.hypot(fitted[:-1], 1.0)
+    told = (np.bincount(place) >= 2) & (np.bincount(place, np.tile(weights, 2)) >= least_weight)
+    offsets[linked] = np.where(told, fitted[:-1], np.nan)
+    return start + float(fitted[-1]), offsets
