@@ -1,8 +1,8 @@
-"""Regenerate the tables of docs/accuracy.md, each between its pair of marker comments.
+"""Print the accuracy tables, and rewrite those that docs/accuracy.md has a pair of marker comments for.
 
     python benchmarks/accuracy.py [TABLE ...]
 
-It needs the ``test`` extra, and the US-101 data in ../shared/us101.
+It needs the ``test`` extra, and the data in ../shared/us101 and ../shared/i24.
 """
 
 import argparse
@@ -11,6 +11,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from pathlib import Path
+
+import numpy as np
 
 from probewave.data.analysis.reconstruction import reconstruct
 from probewave.data.analysis.settings import Settings
@@ -22,19 +24,26 @@ from probewave.solver.estimation.methods import METHODS
 PROJECT = Path(__file__).resolve().parents[1]
 sys.path.append(str(PROJECT / "tests"))
 
-from support import accuracy, traffic  # noqa: E402
+from support import accuracy, corridors, traffic  # noqa: E402
 
 SEEDS = range(300, 310)
-SHARES, FIXES = (0.0088, 0.02, 0.05), {0: "all", 60: "30–90 s"}
+SHARES = (0.0088, 0.02, 0.05)  # of the counted vehicles
+FIXES = {0: "all", 60: "30–90 s"}  # by the mean seconds between them
 HEADINGS = [f"`{method}`" for method in METHODS]
 Rows = Iterator[Sequence[str]]
+
+
+def least_in_bold(errors: Sequence[float]) -> list[str]:
+    return [f"**{error:.1f}**" if error == np.nanmin(errors) else f"{error:.1f}" for error in errors]
 
 
 def compared(study: Study, splits: list[Settings]) -> list[str]:
     """Each method's error with the least in bold, and that of fused over the better baseline's."""
     errors = {method: accuracy.mean_mape(found) for method, found in accuracy.results(study, splits, METHODS).items()}
-    cells = [f"**{error:.1f}**" if error == min(errors.values()) else f"{error:.1f}" for error in errors.values()]
-    return [*cells, f"{errors['fused'] / min(errors['smoothing'], errors['interpolation']):.2f}"]
+    return [
+        *least_in_bold(list(errors.values())),
+        f"{errors['fused'] / min(errors['smoothing'], errors['interpolation']):.2f}",
+    ]
 
 
 def us101() -> Rows:
@@ -47,6 +56,60 @@ def fields() -> Rows:
     yield ["Method", "Density (%)", "Flow (%)", "Speed (km/h)"]
     for method in METHODS:
         yield [f"`{method}`", *(f"{error:.1f}" for error in accuracy.us101_field_errors(method, (0, 500)).values())]
+
+
+def roads() -> Rows:
+    yield ["Road", *HEADINGS, "Ratio"]
+    for study in map(accuracy.simulated, accuracy.SIMULATED):
+        yield [study.title, *compared(study, accuracy.random_splits(study, SHARES[0], 60, SEEDS))]
+
+
+def i24() -> Rows:
+    yield ["Data", "Error", *HEADINGS]
+    for data, lanes, minutes in (
+        ("Stations alone, mean of four lanes", corridors.LANES, None),
+        ("With a probe every 5 minutes, lane 2", (2,), 5),
+        ("The same, mean of four lanes", corridors.LANES, 5),
+    ):
+        lane_days = [(day, lane) for day in corridors.CAMERA_DAYS for lane in lanes]
+        errors = [np.mean([corridors.camera_errors(*each, m, minutes) for each in lane_days], axis=0) for m in METHODS]
+        speeds, times = np.transpose(errors)
+        yield [data, "Speed RMSE, km/h", *least_in_bold(speeds)]
+        yield ["", "Travel time, %", *least_in_bold(times)]
+    for day in (*corridors.CAMERA_DAYS, "2023-10-26"):
+        errors = [corridors.withheld_error(day, method) for method in METHODS]
+        yield [f"Every second station held out, {day}", "Speed MAE, km/h", *least_in_bold(errors)]
+
+
+def corridor() -> Rows:
+    yield ["Road", "Data", "Speed, km/h", "Density, %", "Flow, %", "Travel time, %", "In the band, %"]
+    for name in corridors.SIMULATED:
+        study = corridors.simulated(name)
+        for data, given, probes in (
+            ("Stations", study, 0),
+            ("Stations, ramps not counted", corridors.without_ramps(study), 0),
+            ("Stations, 5-minute records", corridors.every_five_minutes(study), 0),
+            ("Stations and 20 probes", study, 20),
+        ):
+            result = reconstruct(given, Settings(selection="even", train_count=probes))
+            errors = (f"{error:.1f}" for error in corridors.truth_errors(name, result).values())
+            yield [study.title * (data == "Stations"), data, *errors, f"{corridors.band_coverage(name, result):.0f}"]
+
+
+def ramps() -> Rows:
+    yield ["Road", "Error of the inferred flows, %"]
+    for name in corridors.SIMULATED:
+        yield [corridors.simulated(name).title, f"{corridors.ramp_error(name):.0f}"]
+
+
+def poor() -> Rows:
+    yield ["Road", "Few probes", "Many probes"]
+    losses = (corridors.loss_from_poor_stations("us101", accuracy.us101_splits(k)) for k in (12, 3))
+    yield ["US-101", *(f"{loss:+.2f}" for loss in losses)]
+    for name in accuracy.SIMULATED:
+        study = accuracy.simulated(name)
+        splits = (accuracy.random_splits(study, share, 60, SEEDS) for share in (SHARES[0], SHARES[-1]))
+        yield [study.title, *(f"{corridors.loss_from_poor_stations(name, each):+.2f}" for each in splits)]
 
 
 def simulated() -> Rows:
@@ -120,7 +183,8 @@ def intervals() -> Rows:
     return swept("sample_interval", (0, 30, 60, 120), ["All fixes", "30 s", "60 s", "120 s"])
 
 
-TABLES = {table.__name__: table for table in (us101, fields, simulated, bands, calibration, shares, intervals)}
+PUBLISHED = us101, fields, i24, roads, corridor, ramps, poor, bands
+TABLES = {table.__name__: table for table in (*PUBLISHED, simulated, calibration, shares, intervals)}
 
 
 def markdown(rows: Rows) -> str:
@@ -128,22 +192,28 @@ def markdown(rows: Rows) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *body))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Regenerate the tables of docs/accuracy.md.")
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of: {', '.join(TABLES)}")
-    names, page = parser.parse_args().tables or list(TABLES), PROJECT / "docs" / "accuracy.md"
-    if unknown := [name for name in names if name not in TABLES]:
-        parser.error(f"There is no table {unknown[0]!r}. Choose from {', '.join(TABLES)}.")
-    if {"us101", "fields", "bands"} & set(names) and not (PROJECT.parent / "shared" / "us101").is_dir():
-        parser.error("The tables us101, fields and bands need ../shared/us101. Add it, or name the other tables.")
-    for name in names:
-        table = markdown(TABLES[name]())
+def publish(name: str, rows: Rows, page: Path | None) -> None:
+    """Print the table, and put it between its markers in ``page``."""
+    table = markdown(rows)
+    print(table, flush=True)
+    if page:
         marked = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- /{name} -->)", re.DOTALL)
         text, found = marked.subn(table, page.read_text(encoding="utf-8"))
         if found != 1:
             sys.exit(f"{page.name} needs one pair of markers <!-- {name} --> and <!-- /{name} -->.")
         page.write_text(text, encoding="utf-8")
-        print(table, flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Print the accuracy tables, and rewrite those of docs/accuracy.md.")
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(TABLES)} (default: the page's)")
+    names = parser.parse_args().tables or [table.__name__ for table in PUBLISHED]
+    if unknown := [name for name in names if name not in TABLES]:
+        parser.error(f"There is no table {unknown[0]!r}. Choose from {', '.join(TABLES)}.")
+    if (real := {"us101", "fields", "i24", "poor", "bands"} & set(names)) and not (PROJECT.parent / "shared").is_dir():
+        parser.error(f"The tables {', '.join(sorted(real))} need ../shared. Add it, or name the other tables.")
+    for name in names:
+        publish(name, TABLES[name](), PROJECT / "docs" / "accuracy.md" if TABLES[name] in PUBLISHED else None)
 
 
 if __name__ == "__main__":

@@ -42,10 +42,10 @@ def trajectory_table(reconstruction: Reconstruction, *, step: float = 5.0) -> pd
     n = np.repeat(labels[known], counts)
     t = step * (np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(n.size))
     state = surface.state(t, n)
-    position = np.where(np.isfinite(state.position), state.position * reconstruction.study.frame.direction, np.nan)
-    return pd.DataFrame({"label": n.astype(int), "time_s": t, "position_m": position, "speed_m_s": state.speed}).round(
-        3
-    )
+    placed = np.isfinite(state.position) & reconstruction.estimate.is_known(t, state.position)
+    position = np.where(placed, state.position * reconstruction.study.frame.direction, np.nan)
+    speed = np.where(placed, state.speed, np.nan)
+    return pd.DataFrame({"label": n.astype(int), "time_s": t, "position_m": position, "speed_m_s": speed}).round(3)
 
 
 def field_table(reconstruction: Reconstruction, *, dt: float = 30.0, dx: float = 100.0) -> pd.DataFrame:

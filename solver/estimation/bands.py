@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, floats
 from ..diagram import Diagram
+from .coverage import GAPS_REACHED
 from .estimate import Estimate, Observations
 from .methods import METHODS, Method
 
@@ -15,7 +16,8 @@ FOLDS = 5  # runs of the method, each without a fifth of the probes
 CHECKPOINTS = 8  # places along the section at which errors are measured
 FREE_UNCERTAINTIES = (0.05, 0.15, 0.5, 3.0)  # of a trip without delay, against one that is all delay; errors choose
 VARIANCE_AT_A_PROBE = 0.4  # in units of what one usual gap between probes adds; drivers differ even side by side
-GREATEST_ADDED_VARIANCE = 1.5  # in the same units, however far the nearest probe is
+GREATEST_ADDED_VARIANCE = 1.5  # in the same units, within the usual gaps; the errors there level off
+UNTESTED_VARIANCE = 3.0  # added beyond those, where no left-out probe has tested the estimate
 SAMPLED_VEHICLES = 200  # whose trips are compared between halves of the stations
 STATION_FREE_UNCERTAINTY = 0.3  # of a trip without delay, against one that is all delay
 DRIVERS_WIDTH = 0.2  # log of travel time at 90%, for a trip that is all delay; stations cannot see single drivers
@@ -37,8 +39,9 @@ class Band:
     From the entry to each later one of ``checkpoints``, it is the estimated time divided and multiplied by a factor.
     Its log is ``widths``, times ``free_uncertainty`` plus the share of that time which is delay against
     ``free_speed``, times a term that grows with the labels to the nearest probes, in units of ``gap``.
-    ``entry_width`` is the error in seconds at the entry, for a method that is not pinned there. ``furthest`` bounds
-    what distance adds to the variance. A band from the stations has a ``count`` and a ``gap`` of 0.
+    ``entry_width`` is the error in seconds at the entry, for a method that is not pinned there. ``furthest``
+    bounds what distance adds to the variance within the usual gaps. A band from the stations has a ``count`` and a
+    ``gap`` of 0.
     """
 
     level: float
@@ -102,7 +105,7 @@ def cross_validated_band(
     """
     if not 0 < level < 1:
         raise ValueError(f"A band's level must lie between 0 and 1, such as 0.9, not {level}.")
-    observations = replace(observations, corridor=observations.corridor.at_free_speed(diagram.v_max))
+    observations = observations.at_free_speed(diagram.v_max)
     probes, stations = (
         find(method, observations, diagram, detector_condition, level) for find in (_from_probes, _from_stations)
     )
@@ -191,7 +194,9 @@ def _remoteness(estimate: Estimate, n: Floats, gap: float, furthest: float = GRE
     behind = np.clip(probes.searchsorted(n), 1, probes.size - 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         variance = 1 / (gap / np.abs(n - probes[behind - 1]) + gap / np.abs(probes[behind] - n))
-    return np.sqrt(VARIANCE_AT_A_PROBE + np.minimum(variance, furthest))
+    return np.sqrt(
+        VARIANCE_AT_A_PROBE + np.minimum(variance, furthest) + np.clip(variance - GAPS_REACHED, 0, UNTESTED_VARIANCE)
+    )
 
 
 def _elapsed(estimate: Estimate, n: Floats, checkpoints: Floats) -> Floats:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Ints
 from ..diagram import Diagram
@@ -27,6 +28,7 @@ SCATTERS = 3.5  # robust standard deviations of all the probes, by which one mus
 FEWEST_FOR_SCATTER = 8  # probes; with fewer, only the least ratios above apply
 NEIGHBOURS = 2  # probes on each side with which one is compared
 AMPLE_VEHICLES = 300.0  # between two probes whose queue is measured, so that overtaking hardly counts
+RUN = 5  # successive probes whose median ratio is steady enough to show a change in the count
 MOMENTS = 24  # of each probe's trip at which its queue is measured
 FEWEST_MOMENTS = 4  # of those, in a queue
 
@@ -98,9 +100,8 @@ def _out_of_order(tracks: tuple[Track, ...], order: Ints, section: tuple[float, 
 def _miscounted(observations: Observations, order: Ints, diagram: Diagram) -> Iterator[tuple[int, int]]:
     """Probes with too many or too few vehicles counted between them and a probe ahead in the same queue.
 
-    Along a wave, a queue holds one vehicle for each jam spacing, whatever its speed. Where the probes are too few to
-    show the road's own spacing, the diagram's is taken. Past a ramp the count no longer holds, so only the first link
-    of a corridor could be judged; its stations are checked against each other instead.
+    Along a wave, a queue holds one vehicle for each jam spacing, whatever its speed. Past a ramp the count no longer
+    holds, so on a corridor the stations are checked against each other instead.
     """
     if observations.detector.assumed or len(observations.corridor.count_stations) > 1:
         return
@@ -113,8 +114,13 @@ def _miscounted(observations: Observations, order: Ints, diagram: Diagram) -> It
     )
     known = np.flatnonzero(np.isfinite(ratios))
     ratios = np.log(ratios[known])
-    ratios -= np.median(ratios) if known.size >= FEWEST_FOR_SCATTER else 0.0
-    for own in known[np.abs(ratios) >= _least_log(LEAST_DENSITY_RATIO, np.diff(ratios) / np.sqrt(2))]:
+    wrong = np.abs(ratios) >= _least_log(LEAST_DENSITY_RATIO, np.diff(ratios) / np.sqrt(2))
+    if known.size >= 2 * RUN:
+        # A fitted diagram splits the difference when the count changes part-way, so runs are set against the first.
+        runs = np.median(sliding_window_view(ratios, RUN), axis=1)
+        runs, least = np.pad(runs, RUN // 2, mode="edge"), np.log(LEAST_DENSITY_RATIO)
+        wrong |= np.abs(runs - (runs[0] if abs(runs[0]) < least else 0.0)) >= least
+    for own in known[wrong]:
         yield int(order[own]), int(order[ahead[own]])
 
 
@@ -122,7 +128,8 @@ def _counted_over_held(observations: Observations, platoon: Ints, diagram: Diagr
     """For the probes of ``platoon``, first to last, on the waves that find them all queued. NaN if too few do."""
     tracks, w = [observations.tracks[index] for index in platoon], diagram.wave_speed
     last = tracks[-1]
-    t = np.linspace(*np.interp(observations.section, last.x, last.t), MOMENTS)
+    enters, leaves = np.interp(observations.section, last.x, last.t)
+    t = np.linspace(enters, leaves, MOMENTS)
     waves, step = t + last.position(t) / w, SUSTAINED_SECONDS / 2
     places = np.array(
         [

@@ -33,16 +33,18 @@ class Coverage:
     def __init__(self, section: tuple[float, float], tracks: Sequence[Track], stations: Sequence[Station]) -> None:
         self._edges = edges = np.linspace(*section, STRIPS + 1)
         crossings = np.array([np.interp(edges, track.x, track.t) for track in tracks]).reshape(-1, edges.size)
-        starts, ends = np.array([track.x[[0, -1]] for track in tracks]).reshape(-1, 2).T
+        starts, stops = np.array([track.x[[0, -1]] for track in tracks]).reshape(-1, 2).T
         recorded = [(station.position, _recorded(station)) for station in stations]
         self._spells = []
         for strip, middle in enumerate((edges[1:] + edges[:-1]) / 2):
             there = crossings[
-                (starts - TRACK_OVERHANG <= middle) & (middle <= ends + TRACK_OVERHANG), strip : strip + 2
+                (starts - TRACK_OVERHANG <= middle) & (middle <= stops + TRACK_OVERHANG), strip : strip + 2
             ]
             reach = probe_reach(np.sort(there[:, 0]))
             near = (spells for position, spells in recorded if abs(position - middle) <= STATION_REACH)
-            self._spells.append(_joined(np.concatenate([there + np.array([-reach, reach]), *near])))
+            # Between two probes an estimate is held from both sides, so each of them reaches twice as far.
+            ends = there.min(initial=np.inf) - reach, there.max(initial=-np.inf) + reach
+            self._spells.append(_joined(np.concatenate([np.clip(there + np.array([-2, 2]) * reach, *ends), *near])))
 
     def includes(self, t: ArrayLike, x: ArrayLike) -> Bools:
         """Whether the data speak for times ``t`` at positions ``x``, which broadcast."""

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Singles
 
 SLOWEST = 0.05  # m/s; a virtual vehicle must not stand for ever
+FASTEST = 70.0  # m/s; no vehicle is taken to be faster
 FOR_EVER = 1e6  # s; the first and last speeds hold for this long outside the clock
 
 

@@ -1,7 +1,7 @@
 """What every method is given, and what it gives back."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from ..surface import Surface
 from .corridor_surface import CorridorSurface
 from .coverage import Coverage
 from .stations.corridor import Corridor
+from .table_surface import UnknownSurface
 
 CHECKED_PLACES = 10  # along a trip
 LEAST_COVERED = 0.8  # of a trip; the data must reach this much of it for its travel time to be known
@@ -30,6 +31,13 @@ class Observations:
     detector: Detector
     section: tuple[float, float]
     corridor: Corridor = field(default_factory=Corridor)
+    # What the methods work out before they need a diagram, kept for when only that changes.
+    prepared: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def at_free_speed(self, v_max: float) -> Self:
+        """With the speeds that come from occupancy alone scaled to ``v_max``."""
+        corridor = self.corridor.at_free_speed(v_max)
+        return self if corridor is self.corridor else replace(self, corridor=corridor)
 
     def only(self, indices: Ints) -> Self:
         return replace(self, tracks=tuple(self.tracks[i] for i in indices), labels=self.labels[indices])
@@ -46,7 +54,7 @@ class Estimate:
     label_range
         The vehicles that it speaks for. Both ends are finite.
     sources
-        For each index that ``surface.active`` can give, the track's index, or the number of tracks for the detector.
+        For each index that ``surface.active`` can give, the track's index, or the number of tracks for the counts.
     note
         A sentence on what the method chose from the data, if anything.
     entry_clock
@@ -62,6 +70,12 @@ class Estimate:
     note: str = ""
     entry_clock: Detector | None = None
     coverage: Coverage | None = None
+
+    @classmethod
+    def unknown(cls, observations: Observations, note: str) -> Self:
+        """An estimate that knows nothing. ``note`` says why."""
+        labels = np.full(len(observations.tracks), np.nan)
+        return cls(UnknownSurface(), labels, (0.0, 0.0), np.empty(0, dtype=np.intp), note)
 
     def is_known(self, t: ArrayLike, x: ArrayLike) -> Bools:
         """Whether any probe or station is near enough to speak for times ``t`` at positions ``x``."""

@@ -1,32 +1,24 @@
 """The probes and the virtual vehicles on the cells of the road, and the way from their times to an estimate."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, Singles
 from ..diagram import Diagram
 from ..measurements import Detector, Track
 from .coverage import probe_reach
-from .driving import SpeedGrid
+from .driving import FASTEST, SpeedGrid
 from .estimate import Estimate, Observations
 from .stations.speed_field import SpeedField
-from .table_surface import TableSurface, UnknownSurface
+from .table_surface import TableSurface
 
-CELLS_PER_SECTION = 96  # enough to draw a short section's waves
-LONGEST_CELL = 60.0  # m; a stop-and-go wave is a few of these long
-LONGEST_STATION_CELL = 30.0  # m; stations see every wave, so their field is drawn more finely
-MOST_CELLS = 600  # bounds the memory on a long road
-MARGIN_SHARE = 0.25  # of the section, kept beyond each end, where waves come from
-WIDEST_MARGIN = 300.0  # m
 ROWS_PER_PROBE = 2  # virtual vehicles, so that one lies between any two probes
 FEWEST_ROWS = 320  # enough to draw a short period
 MOST_ROWS = 20_000  # bounds the memory in a long period
 LONGEST_ROW_STEP = 15.0  # s between virtual vehicles
 LONGEST_LEAD = 7200.0  # s; the longest that a vehicle can have been on the road when the stations start
-FASTEST = 70.0  # m/s; no vehicle is taken to be faster
 GREATEST_FLOW = 1.5  # capacities; the estimated flow stays under this however much probes overtake
 
 
@@ -100,6 +92,11 @@ class Mesh:
         return SpeedGrid(self.edges, clock, self.speed_field.on_grid(clock[0], clock.size, self.middles))
 
     @cached_property
+    def station_times(self) -> Floats:
+        """When the virtual vehicles cross each edge, by the stations' speeds alone."""
+        return self.drive(self.station_speeds)
+
+    @cached_property
     def span(self) -> tuple[float, float]:
         """When the first and last virtual vehicle pass the detector.
 
@@ -117,7 +114,7 @@ class Mesh:
         return start - min(1.5 * float(beyond), LONGEST_LEAD), end + min(1.5 * float(before), LONGEST_LEAD)
 
     @cached_property
-    def near_probes(self) -> Floats:
+    def near_probes(self) -> Singles:
         """For each row and cell: 1 within the reach of a probe, falling to 0 at twice that."""
         near = np.zeros((self.seen.shape[1], self.rows.size), dtype=np.float32)
         for cell in np.flatnonzero(self.seen.any(axis=0)):
@@ -201,36 +198,6 @@ class Mesh:
         return np.where(self.near_probes > 0, nearest, len(self.tracks)) if self.speed_field else nearest
 
 
-def estimate_on_mesh(observations: Observations, estimator: Callable[[Mesh], Estimate]) -> Estimate:
-    """Run ``estimator``, unless nothing measures a speed on the section or the detector counted nothing."""
-    mesh = lay_out(observations)
-    if mesh is None:
-        labels = np.full(len(observations.tracks), np.nan)
-        note = "There is no estimate without speeds, from a training probe or a station, and a counted vehicle."
-        return Estimate(UnknownSurface(), labels, (0.0, 0.0), np.empty(0, dtype=np.intp), note)
-    return estimator(mesh)
-
-
-def lay_out(observations: Observations) -> Mesh | None:
-    detector, edges = observations.detector, _edges(observations)
-    middles = (edges[1:] + edges[:-1]) / 2
-    tracks = [_with_passing(track, observations.labels[i], detector) for i, track in enumerate(observations.tracks)]
-    seen = np.array([(middles >= track.x[0]) & (middles <= track.x[-1]) for track in tracks], dtype=bool)
-    seen = seen.reshape(-1, middles.size)
-    usable = np.flatnonzero(seen.any(axis=-1))
-    if not (usable.size or observations.corridor.speed_field) or detector.cumulative[-1] <= 0:
-        return None
-    if not usable.size:
-        return Mesh(observations, edges, usable, (), np.empty(0), np.empty((0, edges.size)), seen[:0])
-    crossing, seen = np.array([_crossing_times(tracks[i], edges) for i in usable]), seen[usable]
-    passing = _passing_times(crossing, seen, int((detector.position - edges[0]) / (edges[1] - edges[0])))
-    passed = np.array([tracks[i].crossing_time(detector.position) for i in usable])
-    passing = np.where(np.isfinite(passed), passed, passing)
-    rank = np.argsort(passing, kind="stable")
-    order = usable[rank]
-    return Mesh(observations, edges, order, tuple(tracks[i] for i in order), passing[rank], crossing[rank], seen[rank])
-
-
 def between_neighbours(at: Floats, passing: Floats, values: Floats, seen: Bools) -> Floats:
     """Each cell's ``values``, interpolated to the times ``at`` between the tracks seen in it."""
     columns = [np.interp(at, passing[present], values[present, cell]) for cell, present in enumerate(_present(seen))]
@@ -242,51 +209,3 @@ def _present(seen: Bools) -> list[Ints]:
     visited = np.flatnonzero(seen.any(axis=0))
     nearest = visited[((visited[1:] + visited[:-1]) / 2).searchsorted(np.arange(seen.shape[1]))]
     return [seen[:, cell].nonzero()[0] for cell in nearest]
-
-
-def _edges(observations: Observations) -> Floats:
-    (entry, exit), position = observations.section, observations.detector.position
-    step = min(
-        (exit - entry) / CELLS_PER_SECTION, LONGEST_STATION_CELL if observations.corridor.speed_field else LONGEST_CELL
-    )
-    margin = min(MARGIN_SHARE * (exit - entry), WIDEST_MARGIN)
-    low, high = min(entry, position) - margin, max(exit, position) + margin
-    step = max(step, (high - low) / MOST_CELLS)
-    return position + step * (np.arange(np.floor((low - position) / step), np.ceil((high - position) / step) + 2) - 0.5)
-
-
-def _with_passing(track: Track, label: float, detector: Detector) -> Track:
-    """A label tells when the track passed the detector, which is one more fix where the others are far apart."""
-    at = int(track.x.searchsorted(detector.position))
-    if not 0 < at < track.x.size or np.isnan(label) or track.x[at] == detector.position:
-        return track
-    t = float(detector.passing_time(label))
-    if not (t > track.t[at - 1] and t < track.t[at]):
-        return track
-    speeds = np.abs(track.x[at - 1 : at + 1] - detector.position) / np.abs(track.t[at - 1 : at + 1] - t)
-    if speeds.max() > FASTEST:
-        return track
-    spliced = (np.concatenate([v[:at], [new], v[at:]]) for v, new in ((track.t, t), (track.x, detector.position)))
-    return Track(track.id, *spliced)
-
-
-def _crossing_times(track: Track, edges: Floats) -> Floats:
-    t, x = track.t, track.x
-    # An end speed is taken over a stretch, because a track may end while it stands.
-    reach = (x[-1] - x[0]) / 10
-    inner = np.interp([x[0] + reach, x[-1] - reach], x, t)
-    paces = np.abs(inner - t[[0, -1]]) / max(reach, 1.0)
-    return np.interp(edges, x, t) + paces[0] * np.minimum(edges - x[0], 0) + paces[1] * np.maximum(edges - x[-1], 0)
-
-
-def _passing_times(crossing: Floats, seen: Bools, cell: int) -> Floats:
-    """When each track passes the middle of ``cell``, or the traffic did that is round it where it comes nearest."""
-    middles = (crossing[:, 1:] + crossing[:, :-1]) / 2
-    passing = middles[:, cell].copy()
-    nearest = np.where(seen, np.abs(np.arange(seen.shape[1]) - cell), np.inf).argmin(axis=1)
-    for column in np.unique(nearest[nearest != cell]):
-        through, joining = seen[:, cell] & seen[:, column], nearest == column
-        if through.any():
-            there, here = np.sort(middles[through, column]), np.sort(middles[through, cell])
-            passing[joining] = middles[joining, column] - np.interp(middles[joining, column], there, there - here)
-    return passing

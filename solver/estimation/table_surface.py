@@ -12,6 +12,7 @@ from ..measurements import Detector
 from ..surface import Surface, VehicleState
 
 BATCH = 8192  # points; so many stay in the processor's cache
+SHARED_WORK = 4  # work on the whole table pays once a grid asks for one in this many of its rows or columns
 SAME_MOMENT = 1e-5  # s; closer times differ by rounding alone
 
 
@@ -91,8 +92,16 @@ class TableSurface(Surface):
         span = np.minimum(within.astype(np.intp), self._spans - 1)
         along, beyond = within - span, (place - within) * (self._step / self._outer_speed)
         width = self._times.shape[1]
-        if rows.index.size * x.size == np.broadcast(rows.index, x).size and 1 < x.size * 8 > width:
-            # On a grid, each label's row is blended once for all positions.
+        on_grid = rows.index.size * x.size == np.broadcast(rows.index, x).size > 0
+        if on_grid and rows.index.size * SHARED_WORK >= len(self._times):
+            # For many labels, each row's spline is evaluated once.
+            first, middle, last = (self._times.take(span.ravel() + offset, axis=1) for offset in range(3))
+            columns = _spline(first, middle, last, along.ravel())
+            at = rows.index * x.size + np.arange(x.size).reshape(x.shape)
+            ahead = columns.take(at)
+            return (ahead + rows.share * (columns.take(at + x.size) - ahead) + beyond)[()]
+        if on_grid and x.size * SHARED_WORK > width:
+            # For many positions, each label's row is blended once.
             ahead = self._times[rows.index.ravel()]
             table = ahead + rows.share.reshape(-1, 1) * (self._times[rows.index.ravel() + 1] - ahead)
             at = np.arange(0, table.size, width).reshape(rows.index.shape) + span
@@ -100,7 +109,7 @@ class TableSurface(Surface):
         else:
             at = rows.index * width + span
             first, middle, last = (self._blend(at + offset, rows.share) for offset in range(3))
-        return (middle + (first - middle) * ((1 - along) ** 2 / 2) + (last - middle) * (along**2 / 2) + beyond)[()]
+        return (_spline(first, middle, last, along) + beyond)[()]
 
     def state(self, t: ArrayLike, n: ArrayLike) -> VehicleState:
         t, n = np.broadcast_arrays(floats(t), floats(n))
@@ -129,7 +138,7 @@ class TableSurface(Surface):
         along, beyond = 2 * within / (before + slope), elapsed - within
         position = self._start + (span + along) * self._step + beyond * self._outer_speed
         speed = np.where(np.abs(beyond) > 1e-6, self._outer_speed, self._step / slope)
-        gap = gaps[1] + (gaps[0] - gaps[1]) * ((1 - along) ** 2 / 2) + (gaps[2] - gaps[1]) * (along**2 / 2)
+        gap = _spline(gaps[0], gaps[1], gaps[2], along)
         active = self._active.take((rows.index + (rows.share > 0.5)) * (width - 1) + span + (along > 0.5))
         return VehicleState(position, speed, gap * rows.per_label * speed, active)
 
@@ -164,3 +173,8 @@ class TableSurface(Surface):
     @cached_property
     def _active(self) -> Ints:
         return np.ascontiguousarray(self._governing())
+
+
+def _spline(first: Floats, middle: Floats, last: Floats, along: Floats) -> Floats:
+    """A piece of a quadratic B-spline, from half-way between the first two values to half-way between the last two."""
+    return middle + (first - middle) * ((1 - along) ** 2 / 2) + (last - middle) * (along**2 / 2)

@@ -65,12 +65,14 @@ class Chain(Surface):
         for index in np.unique(on):
             link, here = self.links[index], on == index
             found = link.solution.state(t[here], self._along(link.labels, n[here]))
-            furthest = np.inf
+            position, speed = found.position, found.speed
             if index:
+                # Until a link's data reach a vehicle, it waits at the link's start.
+                waiting = np.isinf(position)
                 furthest = link.start + self._v_max * (t[here] - self._along(self._entering[index - 1], n[here]))
-            position = np.clip(np.minimum(found.position, furthest), *bounds[index : index + 2])
-            position, speed = np.where(np.isinf(found.position), np.inf, position), found.speed
-            speed = np.where(np.isfinite(position) & (furthest < found.position), self._v_max, speed)
+                speed = np.where(waiting, 0.0, np.where(furthest < position, self._v_max, speed))
+                position = np.where(waiting, link.start, np.minimum(position, furthest))
+            position = np.where(np.isinf(position), np.inf, np.clip(position, *bounds[index : index + 2]))
             per_label = (np.diff(link.labels) / np.diff(self._labels))[piece[here]]
             values[:, here] = position, speed, found.spacing * per_label
             active[here] = np.where(found.active < 0, -1, found.active + self._first_condition[index])

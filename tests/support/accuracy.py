@@ -10,7 +10,6 @@ from probewave.data.analysis.reconstruction import reconstruct
 from probewave.data.analysis.settings import Settings
 from probewave.data.bundled import simulated_hour
 from probewave.data.reading import read_study
-from probewave.solver.fields import edie_cells
 from support.roads import ROAD_NAMES, road
 from support.shared import shared_file
 
@@ -87,7 +86,7 @@ def us101_field_errors(method, section):
     """Mean absolute errors against the measured field: density (%), flow (%) and speed (km/h)."""
     result = reconstruct(us101("counts_250m.csv"), Settings(method=method, section=section))
     t, x = np.arange(48, 753, 4.0), np.arange(0, 501, 100.0)
-    cells = edie_cells(result.surface, t, x, result.estimate.label_range)
+    cells = result.estimate.cells(t, x)
     field = pd.read_csv(shared_file("us101/field.csv")).pivot(index="position_m", columns="time_s")
     density, flow, speed = (
         field[name].loc[x[:-1], t[:-1]].to_numpy() for name in ("density_veh_m", "flow_veh_s", "speed_m_s")

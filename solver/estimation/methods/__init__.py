@@ -1,6 +1,6 @@
 """Ways to estimate a surface from probes and stations, behind one interface."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...diagram import Diagram
 from ...exact.chain import Chain
 from ...exact.solution import Solution
+from ...measurements import Station
 from ..corridor_surface import CorridorSurface
 from ..coverage import Coverage
 from ..estimate import Estimate, Observations
@@ -32,34 +33,32 @@ class Method:
 
     def estimate(self, observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:
         """``run``, with the flows of all the traffic, and with what is far from all data marked as unknown."""
-        corridor, detector = observations.corridor.at_free_speed(diagram.v_max), observations.detector
-        found = self.run(replace(observations, corridor=corridor), diagram, detector_condition)
-        on_paths_alone = isinstance(found.surface, Solution)
-        stations = (
-            ()
-            if on_paths_alone
-            else corridor.count_stations
-            if isinstance(found.surface, Chain)
-            else corridor.speed_stations
-        )
-        if observations.tracks or stations:
-            found = replace(found, coverage=Coverage(observations.section, observations.tracks, stations))
-        first, last = found.label_range
-        if (
-            on_paths_alone
-            or len(corridor.count_stations) + len(corridor.ramps) < 2
-            or not corridor.count_stations
-            or last <= first
-        ):
+        observations = observations.at_free_speed(diagram.v_max)
+        found, corridor = self.run(observations, diagram, detector_condition), observations.corridor
+        if isinstance(found.surface, Solution):
+            # The paper's method, where it has not taken the stations as conditions.
+            return _within_reach(found, observations, ())
+        counts_alone = isinstance(found.surface, Chain)
+        found = _within_reach(found, observations, corridor.count_stations if counts_alone else corridor.speed_stations)
+        (first, last), detector = found.label_range, observations.detector
+        if not (corridor.count_stations and (corridor.ramps or corridor.count_stations[1:]) and first < last):
             return found
-        mean_flow = detector.cumulative[-1] / np.ptp(detector.t)
-        steps = np.linspace(first, last, int(min((last - first) / mean_flow / LABEL_SECONDS, MOST_LABELS)) + 2)
-        return replace(found, surface=CorridorSurface(found.surface, corridor, steps))
+        seconds = (last - first) * np.ptp(detector.t) / detector.cumulative[-1]
+        labels = np.linspace(first, last, int(min(seconds / LABEL_SECONDS, MOST_LABELS)) + 2)
+        return replace(found, surface=CorridorSurface(found.surface, corridor, labels))
+
+
+def _within_reach(estimate: Estimate, observations: Observations, stations: Sequence[Station]) -> Estimate:
+    if not (observations.tracks or stations):
+        return estimate
+    return replace(estimate, coverage=Coverage(observations.section, observations.tracks, stations))
 
 
 METHODS = {
     "lax-hopf": Method("Lax-Hopf", "The paper's method: only probes ahead count, and the slowest wins.", lax_hopf),
-    "fused": Method("Fused", "Blends the probes ahead and behind along the waves, pinned to the detector.", fused),
-    "smoothing": Method("Adaptive smoothing", "Smooths the probes' speeds, then drives through them.", smoothing),
-    "interpolation": Method("Interpolation", "Interpolates the neighbouring probes' travel times.", interpolation),
+    "fused": Method("Fused", "Blends the probes and stations on all sides, along the waves.", fused),
+    "smoothing": Method("Adaptive smoothing", "Smooths the measured speeds, then drives through them.", smoothing),
+    "interpolation": Method(
+        "Interpolation", "Interpolates between the neighbouring probes, or stations.", interpolation
+    ),
 }

@@ -5,7 +5,8 @@ import numpy as np
 from ...diagram import Diagram
 from ..driving import SpeedGrid
 from ..estimate import Estimate, Observations
-from ..mesh import Mesh, between_neighbours, estimate_on_mesh
+from ..mesh import Mesh, between_neighbours
+from ..mesh_layout import estimate_on_mesh
 from ..stations.series import filled_in_time
 
 

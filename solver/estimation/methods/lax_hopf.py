@@ -14,8 +14,14 @@ AT_ENTRY_SHARE = 0.05  # of the section; a detector this near the entry counts a
 def lax_hopf(observations: Observations, diagram: Diagram, detector_condition: bool) -> Estimate:
     """Several stations are conditions too, if ``detector_condition`` is set or there is no probe."""
     tracks, labels, detector = observations.tracks, observations.labels, observations.detector
+    note = ""
     if len(observations.corridor.count_stations) > 1 and (detector_condition or not tracks):
-        return link_by_link(observations, diagram)
+        if linked := link_by_link(observations, diagram):
+            return linked
+        note = "Vehicles are not conserved between the stations, so their counts alone do not show the queues."
+        if not tracks:
+            return Estimate.unknown(observations, f"{note} Add speeds, occupancy, the ramps' counts or probes.")
+        note += " Only the reference station is a condition."
     sources = np.flatnonzero(np.isfinite(labels))
     conditions = [Condition.probe(tracks[i].t, tracks[i].x, n=labels[i], name=tracks[i].id) for i in sources]
     if detector_condition:
@@ -26,4 +32,4 @@ def lax_hopf(observations: Observations, diagram: Diagram, detector_condition: b
     # A condition can only hold vehicles back, so the probes ahead may still let them in later than they were counted.
     times_entry = detector_condition and abs(detector.position - entry) <= AT_ENTRY_SHARE * (exit - entry)
     label_range = solution.label_range[0], float(detector.cumulative[-1])
-    return Estimate(solution, labels, label_range, sources, entry_clock=detector if times_entry else None)
+    return Estimate(solution, labels, label_range, sources, note, entry_clock=detector if times_entry else None)

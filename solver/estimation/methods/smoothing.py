@@ -9,7 +9,8 @@ from ...arrays import Floats, floats
 from ...diagram import Diagram
 from ..driving import SpeedGrid
 from ..estimate import Estimate, Observations
-from ..mesh import Mesh, estimate_on_mesh
+from ..mesh import Mesh
+from ..mesh_layout import estimate_on_mesh
 
 FREE_WAVE = 70 / 3.6  # m/s; the published speed of disturbances in free flow
 CONGESTED_WAVE = -18 / 3.6  # m/s; and in congestion
@@ -84,6 +85,7 @@ def _station_samples(mesh: Mesh) -> Iterator[Floats]:
 def _mean_speed(mesh: Mesh, clock: Floats, samples: Floats, wave: float, reach: float, width: float) -> Floats:
     """With the weights exp(-|dx| / reach - |dt - dx / wave| / width), which separate once time is sheared."""
     t, x, seconds, metres = samples
+    overall = metres.sum() / seconds.sum()
     tick, cells = clock[1] - clock[0], mesh.edges.size - 1
     lags = np.round((mesh.edges[:-1] - mesh.edges[0]) / wave / tick).astype(np.intp)
     offsets = lags.max() - lags
@@ -98,7 +100,7 @@ def _mean_speed(mesh: Mesh, clock: Floats, samples: Floats, wave: float, reach: 
     sums = np.bincount(np.append(at, at + cells), np.append(metres, seconds), bins * 2 * cells).reshape(bins, 2, cells)
     sums = np.ascontiguousarray(_spread(floats(sums), tick / width).T)
     distance, time = _spread(sums, mesh.step / reach).transpose(1, 0, 2)
-    speed = (distance + FAINT * metres.sum() / seconds.sum()) / (time + FAINT)
+    speed = (distance + FAINT * overall) / (time + FAINT)
     return np.array([row[offset : offset + clock.size] for row, offset in zip(speed, offsets, strict=True)])
 
 

@@ -17,6 +17,7 @@ MOSTLY_IMPUTED = 0.5  # of a record; above this it is more guess than measuremen
 NOTABLE_IMPUTED = 0.05  # of the records; fewer imputed ones change no result, and are kept without a finding
 NOTABLE_GAPS = 0.1  # of the records; fewer missing ones are everyday losses, and are filled without a finding
 COMPARED_SECONDS = 300.0  # imputed records are compared with the neighbours in means over this long
+USUAL_DIFFERENCE = 0.1  # of those means; sound neighbours differ by this much
 NEIGHBOURS = 2  # stations on each side, so that two faulty ones side by side are both found
 
 
@@ -107,4 +108,7 @@ def _agrees_with_neighbours(station: Station, records: Bools, sides: list[list[S
         moving_mean(filled_in_time(means_between(each, getattr(each, quantity), station.t)), width)[records]
         for each in (station, sides[0][-1], sides[1][0])
     )
-    return bool(np.abs(own - (upstream + downstream) / 2).mean() <= np.abs(upstream - downstream).mean())
+    return bool(
+        np.abs(own - (upstream + downstream) / 2).mean()
+        <= max(np.abs(upstream - downstream).mean(), USUAL_DIFFERENCE * own.mean())
+    )

@@ -37,7 +37,7 @@ class SpeedField:
         spare = np.diff(self.positions).max(initial=0.0) / wave_speed
         self._clock = np.arange(start - spare, end + spare + self.tick, self.tick)
         measured = np.array([at_times(station, station.speeds, self._clock) for station in stations])
-        self._recording = moving_mean(np.isfinite(measured).any(axis=0), 2 * self.interval / self.tick)
+        self._recording = moving_mean(np.any(np.isfinite(measured), axis=0), 2 * self.interval / self.tick)
         speeds = np.array([filled_in_time(self._filled(measured, index)) for index in range(len(stations))])
         self.weights = np.ones(len(stations))
         self._speeds = self._denoised(speeds).astype(np.float32)
@@ -107,7 +107,7 @@ class SpeedField:
         denoised = speeds.copy()
         for index in range(1, len(speeds) - 1):
             # At the head or the tail of a queue a station differs from its neighbours, and is right.
-            queued = congested[index - 1 : index + 2].all(axis=0)
+            queued = congested[index - 1] & congested[index] & congested[index + 1]
             if queued.sum() * self.tick < FEWEST_CONGESTED * self.interval:
                 continue
             to_upstream, to_downstream = (

@@ -23,6 +23,7 @@ from probewave.solver import Incident, Signal, SlowVehicle, TrapezoidalDiagram
 from support.steady import DIAGRAM, steady_study
 
 VERSION_1 = Path(__file__).with_name("version_1.probewave")
+VERSION_2 = Path(__file__).with_name("version_2.probewave")
 
 
 def test_a_study_reopens_to_the_same_numbers(tmp_path):
@@ -43,7 +44,7 @@ def test_a_file_of_version_1_opens_whole():
     assert (study.frame.position_unit, study.frame.direction, study.frame.timezone) == ("km", -1, "Europe/Oslo")
     assert (len(study.probes), len(study.truth), study.probes[3].id, study.checks[0].name) == (30, 2, "p3", "further")
     assert study.report.accounts[0].dropped == {"no time": 1} and study.report.findings[0].warning
-    assert study.preset == {"train_count": 4}
+    assert study.preset == {"train_count": 4} and study.stations == ()
     assert saved.settings == Settings(
         method="lax-hopf", diagram=DIAGRAM, selection="manual", training_ids=("p0", "p29")
     )
@@ -53,6 +54,17 @@ def test_a_file_of_version_1_opens_whole():
     result = reconstruct(study, saved.settings)
     assert (result.scores.held_out.count, result.scores.held_out.mae) == (28, pytest.approx(0, abs=1e-5))
     assert what_if(result, saved.scenario).added_delay == pytest.approx(120**2 / 1.5 / 3600, rel=0.005)
+
+
+def test_a_file_of_version_2_opens_whole():
+    saved = open_study(VERSION_2)
+    first, *_, ramp = saved.study.stations
+    assert (saved.study.probes, len(saved.study.stations), ramp.kind, ramp.position) == ((), 11, "off-ramp", 2800)
+    assert (first.lanes, first.speeds[0], first.occupancy[0], first.imputed[3]) == (3, 25, pytest.approx(0.08), 0.25)
+    assert np.isnan(first.speeds[5]) and np.isnan(ramp.speeds).all()
+    assert saved.settings == Settings(station_count=8, hold_out_every=3, overruled=(("450", "clock"),))
+    result = reconstruct(saved.study, saved.settings)
+    assert result.estimate.travel_time(1000, result.section) == pytest.approx(160, rel=0.001)
 
 
 def altered(change):

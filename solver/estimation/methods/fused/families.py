@@ -6,7 +6,8 @@ import numpy as np
 
 from ....arrays import Floats, Singles
 from ....diagram import Diagram
-from ...mesh import FASTEST, Mesh
+from ...driving import FASTEST
+from ...mesh import Mesh
 from .kalman_smoother import Blend, axes
 
 DELAY_BEGINS = 1.15  # free-flow times; a cell that takes longer holds delay, and not just a slow driver

@@ -8,7 +8,8 @@ from ....arrays import Floats
 from ....diagram import Diagram
 from ...driving import SpeedGrid
 from ...estimate import Estimate, Observations
-from ...mesh import Mesh, estimate_on_mesh
+from ...mesh import Mesh
+from ...mesh_layout import estimate_on_mesh
 from ..lax_hopf import lax_hopf
 from .kalman_smoother import NOISES
 from .probe_correction import corrected_by_probes
@@ -17,6 +18,7 @@ from .weights import station_share, weigh_for_shape
 
 FEWEST_TO_VALIDATE = 3  # probes; with fewer, none lies between two others
 USUAL_SPACING = 1000.0  # m; stations further apart than this see less than their interval suggests
+LEADING_SHARE = 0.5  # with more of the travel times than this, the stations bound what the probes can change
 FREE_DOUBT = 0.25  # of the free-flow time, which is as doubtful as delay is
 LARGEST_MISSED = 0.5  # of a probe's delay; a greater miss is that probe's own, such as a slow lane
 MISSED_PRIOR = 12.0  # probes' worth of belief that the corrected field misses no delay
@@ -34,8 +36,8 @@ def fused(observations: Observations, diagram: Diagram, detector_condition: bool
 def _fuse(mesh: Mesh, diagram: Diagram) -> Estimate:
     count = len(mesh.tracks)
     if mesh.speed_field and count < FEWEST_TO_VALIDATE:
-        field = corrected_by_probes(mesh).field if count else mesh.station_speeds
-        return mesh.estimate(mesh.drive(field), diagram, "Speeds run from station to station along the waves.")
+        times = mesh.drive(corrected_by_probes(mesh).field) if count else mesh.station_times
+        return mesh.estimate(times, diagram, "Speeds run from station to station along the waves.")
     probes = ProbeMixture(mesh, diagram)
     shape, trips, share = _with_stations(mesh, probes) if mesh.speed_field else (probes.shape(), probes.trips, None)
     times = mesh.rows[:, None] + mesh.from_detector(stretched(mesh, shape, trips, diagram.v_max))
@@ -63,7 +65,7 @@ def _with_stations(mesh: Mesh, probes: ProbeMixture) -> tuple[Floats, Floats, fl
     recording = field.recording(mesh.rows[:, None] + mesh.from_detector(driven)[:, [0, -1]]).max(axis=1)[:, None]
     near = np.maximum(mesh.near_probes, 1 - recording)
     trips = probes.trips + share * recording * (own - probes.trips)
-    if share > 0.5:
+    if share > LEADING_SHARE:
         # The stations see what happens between two probes, so the probes move a trip only by the stations' usual error.
         room = np.where(recording[:, 0] < 1, np.inf, 1 + np.abs(trip_errors).mean())
         trips *= (np.clip(trips @ inside, own @ inside / room, own @ inside * room) / (trips @ inside))[:, None]

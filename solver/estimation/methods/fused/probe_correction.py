@@ -49,7 +49,7 @@ def corrected_by_probes(mesh: Mesh) -> Correction:
     loss = sum(((guess - residual) ** 2).sum(axis=1) for guess, residual in zip(predicted, residuals, strict=True))
     best = int(np.argmin(loss * (1 - LEAST_GAIN * (np.arange(NOISES.size) == USUAL_CANDIDATE))))
 
-    precision, weighted = np.zeros((2, *grid.speeds.shape), dtype=np.float32)
+    precision, weighted = (np.zeros(grid.speeds.shape, dtype=np.float32) for _ in range(2))
     left_out = mesh.durations.copy()
     for j, each in enumerate(samples):
         at = each.cell, each.tick
@@ -66,7 +66,7 @@ def corrected_by_probes(mesh: Mesh) -> Correction:
 
 def _left_out(
     samples: list[Samples], residuals: list[Floats], weights: list[Floats], step: float, waves: int
-) -> list[Floats]:
+) -> list[Singles]:
     """Each probe's residuals as the others predict them, with a row for each candidate: a Kalman filter each way."""
     precisions = [-np.ones((NOISES.size, each.cell.size), dtype=np.float32) for each in samples]
     totals = [np.zeros_like(each) for each in precisions]

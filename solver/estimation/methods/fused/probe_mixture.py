@@ -7,7 +7,8 @@ import numpy as np
 
 from ....arrays import Floats, Ints, Singles
 from ....diagram import Diagram
-from ...mesh import FASTEST, Mesh
+from ...driving import FASTEST
+from ...mesh import Mesh
 from .families import DetectorWaves, InPlace, ProbeWaves
 from .kalman_smoother import NOISES
 from .sampling_gaps import cell_durations

@@ -38,7 +38,7 @@ def fit_bias(mesh: Mesh, samples: list[Samples], features: list[Floats]) -> tupl
             moments[j % FOLDS, at] += np.add.reduceat(products, first) / count[:, None, None]
     moments = moments.sum(axis=0) - moments
 
-    def ridge(summed: Floats, belief: float, usual: Floats | float) -> Floats:
+    def ridge(summed: Floats, belief: float, usual: Floats | float) -> Singles:
         return np.linalg.solve(summed[..., :-1] + belief * np.eye(size), summed[..., -1:] + belief * usual)
 
     everywhere = ridge(moments.mean(axis=1, keepdims=True), BIAS_PRIOR / 4, 0.0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from probewave.solver import Detector, Track
-from probewave.solver.estimation.mesh import lay_out
+from probewave.solver.estimation.mesh_layout import lay_out
 from probewave.solver.estimation.methods import METHODS
 from probewave.solver.estimation.methods.fused.families import DetectorWaves, InPlace, ProbeWaves
 from probewave.solver.estimation.methods.fused.kalman_smoother import NOISES
@@ -86,3 +86,12 @@ def test_vehicles_between_two_clear_probes_get_none_of_a_later_queue():
     tracks = [steady_track(10 + 20 * i, speed) for i, speed in enumerate(speeds)]
     estimate = fused(observe(tracks, steady_detector(), (0.0, 1000.0)))
     assert estimate.travel_time([50, 60, 70], (0, 1000)) == pytest.approx(1000 / 28, rel=0.01)
+
+
+def test_between_distant_fixes_a_probe_is_delayed_where_its_neighbours_are():
+    """All stand for 60 s just before the exit. Only the middle probe has no fix between 800 and 1,200 m."""
+    t, x = np.array([0, 32, 38, 98, 100, 108.0]), np.array([0, 800, 950, 951, 1000, 1200.0])
+    kept = [[0, 1, 5] if start == 300 else slice(None) for start in range(100, 501, 100)]
+    tracks = [Track(str(i), 100 * i + t[fixes], x[fixes]) for i, fixes in enumerate(kept, start=1)]
+    estimate = fused(observe(tracks, steady_detector(), (0.0, 1000.0)))
+    assert estimate.travel_time(150, (0, 1000)) == pytest.approx(100, abs=3)
