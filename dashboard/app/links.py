@@ -10,15 +10,17 @@ from ...data.analysis.probes import spare_vehicles
 from ...data.analysis.settings import Settings
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
+from ...data.study import Study
 from ...data.writing.study_file import SavedStudy
 from ...solver import Diagram
 from ..views.diagram import PARAMETERS
 from ..views.look import UNIT_SYSTEMS
+from .bundled import BUNDLED, bundled_name
 
 _SETTINGS = [field.name for field in fields(Settings)]
-_PLAIN_TEXT_KEYS = ("method", "selection", "units")
-LINK_KEYS = (*_SETTINGS, "scenario", "units")
-# Seconds. Links open the simulated hour, where a longer interval would change nothing.
+_PLAIN_TEXT_KEYS = ("method", "selection", "units", "data")
+LINK_KEYS = (*_SETTINGS, "scenario", "units", "data")
+# Seconds. Links open the simulated roads, where a longer interval would change nothing.
 LONGEST_SAMPLE_INTERVAL = 3600
 # A link's diagram may be this factor below a slider's range, for what rounding in other units takes off.
 BELOW_SLIDER_FACTOR = 1.5
@@ -27,17 +29,26 @@ ABOVE_SLIDER_FACTOR = 2.5
 
 
 def to_query(saved: SavedStudy, usual: SavedStudy) -> str:
-    """Whatever differs from how the data set opens anyway."""
+    """Whatever differs from how the data set opens anyway, and which bundled one it is unless it is the hour."""
     given, defaults = (_values(each) for each in (saved, usual))
     changed = {name: value for name, value in given.items() if value != defaults[name]}
+    if (name := bundled_name(usual.study)) not in (None, "hour"):
+        changed = {"data": name, **changed}
     return urlencode(
         {k: v if k in _PLAIN_TEXT_KEYS else json.dumps(v, separators=(",", ":")) for k, v in changed.items()}
     )
 
 
+def linked_study(query: Mapping[str, str]) -> Study:
+    if (name := query.get("data", "hour")) not in BUNDLED:
+        raise InputError(f"Its data must be {' or '.join(BUNDLED)}.")
+    return BUNDLED[name]()
+
+
 def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
+    """``usual`` is the link's data set as it opens anyway."""
     values = _values(usual)
-    for name in query.keys() & LINK_KEYS:
+    for name in query.keys() & values.keys():
         try:
             values[name] = query[name] if name in _PLAIN_TEXT_KEYS else json.loads(query[name])
         except (ValueError, RecursionError) as error:
@@ -46,6 +57,7 @@ def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
     settings = Settings.from_dict(values)
     scenario = None if scenario is None else Scenario.from_dict(scenario)
     study = usual.study
+    stations = sum(station.kind == "mainline" for station in study.stations)
     within = {
         "units": units in UNIT_SYSTEMS.values(),
         "diagram": _within_slider_range(settings.diagram) and _within_slider_range(scenario and scenario.diagram),
@@ -53,6 +65,8 @@ def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
         "period": _inside(settings.period, study.period),
         "sample_interval": settings.sample_interval <= LONGEST_SAMPLE_INTERVAL,
         "extra_probes": not settings.extra_probes or settings.extra_probes <= len(spare_vehicles(study)),
+        "station_count": (settings.station_count or 0) <= stations,
+        "hold_out_every": settings.hold_out_every <= stations,
     }
     if outside := [name for name, fits in within.items() if not fits]:
         raise InputError(f"Its {outside[0]} is outside what the page offers.")

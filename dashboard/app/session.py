@@ -14,7 +14,7 @@ from ..lessons import all_lessons
 from ..page.shell import Page
 from ..tabs.catalogue import TABS
 from ..views.figure_cache import FIGURES_IN_A_PAGE, prebuild_a_figure
-from .links import LINK_KEYS, from_query
+from .links import LINK_KEYS, from_query, linked_study
 from .server_tuning import tune_process
 from .state import State, as_first_shown
 
@@ -31,15 +31,15 @@ def offered_study(path: str | None = None) -> SavedStudy | None:
 
 
 def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
-    """A link's settings are for the bundled hour. If they will not do, the page opens without them and says why."""
+    """A link's settings are for a bundled data set. If they will not do, the page opens without them and says why."""
     bundled, dark = as_first_shown(simulated_hour()), query.get("theme") == "dark"
     own = [offered] if offered else []
     state, problem = None, ""
     if query.keys() & LINK_KEYS:
         try:
-            state = State(
-                [from_query(query, bundled), *(each for each in own if each.study is not bundled.study)], dark=dark
-            )
+            linked = from_query(query, as_first_shown(linked_study(query)))
+            others = {each.study: each for each in (bundled, *own) if each.study is not linked.study}
+            state = State([linked, *others.values()], dark=dark)
         except InputError as error:
             problem = f"The link was not used. {error}"
     state = state or State(own if offered and offered.study is bundled.study else [*own, bundled], dark=dark)

@@ -10,6 +10,7 @@ import param
 
 from ...data.analysis.reconstruction import Reconstruction, find_band, reconstruct
 from ...data.analysis.settings import Settings
+from ...data.analysis.stations import split_stations
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.study import Study
 from ...data.writing.study_file import SavedStudy
@@ -20,15 +21,33 @@ from ..views.look import Look
 
 # Controls count as at rest after this long: more than the pause between two steps of a drag.
 SETTLE_MILLISECONDS = 250
-# A band takes five solves. With slower ones than this it would hold the page up for over a second.
-SLOW_SOLVE_SECONDS = 0.25
+# A corridor is scored this long after it is solved, by when its plots are on their way to be painted.
+SCORE_MILLISECONDS = 30
+# A slow band starts after this much further rest. Its thread would halve the speed of a slider that moved again.
+SLOW_BAND_MILLISECONDS = 750
+# A band takes five solves. With slower ones than this it would hold up the next move of a slider.
+SLOW_SOLVE_SECONDS = 0.08
+# One station in so many is held out at first: enough to score by, while the gaps that they leave stay few.
+USUAL_HOLD_OUT = 4
 
 
 def as_first_shown(study: Study) -> SavedStudy:
-    """A study as the page opens it: on the paper's method, with probes held out so that there are errors to see."""
+    """A study as the page opens it: with probes and stations held out, so that there are errors to see.
+
+    The paper's road opens on the paper's method. That has no use for stations' speeds, so a corridor opens on fused.
+    """
     usual = {"method": "lax-hopf", "selection": "even", "train_count": max(2, len(study.probes) // 3)}
+    if not study.probes or any(np.isfinite(station.speeds).any() for station in study.stations):
+        usual["method"] = "fused"
+        if "hold_out_every" not in study.preset and _can_score_stations(study):
+            usual["hold_out_every"] = USUAL_HOLD_OUT
     units = "us" if study.frame.position_unit in ("ft", "mi") else "metric"
     return SavedStudy(study, Settings.from_dict({**usual, **study.preset}), units=units)
+
+
+def _can_score_stations(study: Study) -> bool:
+    held_out = split_stations(study, Settings(hold_out_every=USUAL_HOLD_OUT)).held_out
+    return any(study.section[0] <= station.position <= study.section[1] for station in held_out)
 
 
 def _parameter(default: object = None) -> Any:
@@ -36,18 +55,23 @@ def _parameter(default: object = None) -> Any:
 
 
 class State(param.Parameterized):
-    """``choice`` is the selected probe's id, or a label. ``settled`` fires when the controls have come to rest."""
+    """``choice`` is the selected probe's id, or a label. ``station`` is the id of the station that is shown in its
+    place, if any. ``scored`` fires just after a new reconstruction, for what shows the stations' errors, which take a
+    while. ``settled`` fires when the controls have come to rest.
+    """
 
     reconstruction: Reconstruction = _parameter()
     look: Look = _parameter()
     window: Window = _parameter()
     choice: str | float = _parameter()
+    station: str | None = _parameter()
     band: Band | None = _parameter()
     lines: str = _parameter("measured")
     scenario: Scenario | None = _parameter()
     pinned: tuple[Scenario, ...] = _parameter(())
     tab: str = _parameter("overview")
     lesson: str = _parameter("")
+    scored = cast(bool, param.Event())
     settled = cast(bool, param.Event())
 
     def __init__(self, data_sets: Sequence[SavedStudy], *, dark: bool = False) -> None:
@@ -88,7 +112,7 @@ class State(param.Parameterized):
         if all(each.study is not saved.study for each in self.data_sets):
             self.data_sets.append(saved)
         shown = {"choice": choice, "window": window, "look": look, "scenario": saved.scenario, "pinned": saved.pinned}
-        self._publish(reconstruction=reconstruction, band=None, **shown)
+        self._publish(reconstruction=reconstruction, band=None, station=None, **shown)
 
     def change(self, **settings: Any) -> None:
         """Solve again with some fields of ``Settings`` changed."""
@@ -107,21 +131,30 @@ class State(param.Parameterized):
         tracks = self.reconstruction.probes.tracks
         self.change(selection="manual", training_ids=tuple(tracks[i].id for i in np.flatnonzero(chosen)))
 
+    def overrule(self, station: str, kind: str) -> None:
+        """Reverse what is done about a finding of the health check. A second time restores it."""
+        self.change(overruled=tuple(sorted(set(self.settings.overruled) ^ {(station, kind)})))
+
+    def show_station(self, station: str | None) -> None:
+        """In the overview, in place of the vehicles. None goes back to them."""
+        self.reconstruction.compare_stations([station] if station else [])  # which refuses an unknown id
+        self._publish(station=station, tab="overview")
+
     def select(self, choice: str | float) -> None:
         """The window follows the vehicle, if it has to."""
         label, window = Vehicle.find(self.reconstruction, choice).label, self.window
         if label < window.labels[0] or label > window.labels[1]:
             window = Window.around(self.reconstruction, label, window.size)
-        self._publish(choice=choice, window=window)
+        self._publish(choice=choice, window=window, station=None)
 
     def move_window(self, window: Window) -> None:
         """The selection follows the window, if it has to: to the probe nearest its middle."""
         choice, middle = self.choice, sum(window.labels) / 2
         if not window.labels[0] <= self.vehicle.label <= window.labels[1]:
             distance = np.nan_to_num(np.abs(self.reconstruction.scores.labels - middle), nan=np.inf)
-            inside = distance.min() <= window.size / 2
+            inside = distance.min(initial=np.inf) <= window.size / 2
             choice = self.reconstruction.probes.tracks[distance.argmin()].id if inside else round(middle)
-        self._publish(choice=choice, window=window)
+        self._publish(choice=choice, window=window, station=None)
 
     def restyle(self, **look: Any) -> None:
         self._publish(look=replace(self.look, **look))
@@ -133,7 +166,10 @@ class State(param.Parameterized):
             self.param.update(band=solved.band, settled=True)
             return
         self.settled = True
-        if not self._finding_band and self._band_is_for is not solved:
+        self.actions.soon(partial(self._start_band, solved), SLOW_BAND_MILLISECONDS)
+
+    def _start_band(self, solved: Reconstruction) -> None:
+        if solved is self.reconstruction and not self._finding_band and self._band_is_for is not solved:
             self._finding_band = True
             self.actions.in_background(
                 partial(find_band, solved), partial(self._show_band, solved), self._band_job_ended
@@ -147,7 +183,12 @@ class State(param.Parameterized):
             self._band_is_for, self.band = solved, band
         self.settle()
 
+    def _score(self) -> None:
+        self.scored = True
+
     def _publish(self, **values: Any) -> None:
         # Param takes two objects of a class that it does not know for different, even if they are the same one.
         self.param.update(**{name: value for name, value in values.items() if value != getattr(self, name)})
+        if "reconstruction" in values and self.study.stations:
+            self.actions.soon(self._score, SCORE_MILLISECONDS)
         self.actions.soon(self.settle, SETTLE_MILLISECONDS)

@@ -24,7 +24,7 @@ class EventCells:
     def __init__(self, look: Look) -> None:
         self._look = look
         place = Unit(look.place.name, look.place.factor * look.direction)
-        time = "" if look.timezone else " (s)"
+        time = "" if look.time_axis.clock else " (s)"
         self._columns: dict[str, tuple[str, float]] = {
             f"At ({place.name})": ("position", place.factor),
             f"From{time}": ("start", 1.0),
@@ -47,7 +47,7 @@ class EventCells:
         if not hasattr(event, field):
             return ""
         value = getattr(event, field)
-        if field in ("start", "end") and self._look.timezone:
+        if field in ("start", "end") and self._look.time_axis.clock:
             return self._look.time_text(value)
         return f"{round(value * factor, 3 if field == 'position' and self._look.long_road else 1):.12g}"
 
@@ -55,7 +55,7 @@ class EventCells:
         field, factor = self._columns[column]
         if not hasattr(event, field):
             raise InputError(f"{column} does not apply to this {event.title}. Edit one of its filled cells.")
-        if field in ("start", "end") and self._look.timezone:
+        if field in ("start", "end") and self._look.time_axis.clock:
             return changed_event(event, {field: self._clock_time(text, getattr(event, field))})
         value = _number(text, column)
         if field == "remaining" and not 0 <= value <= 100:

@@ -31,7 +31,7 @@ export function render({model, view}) {
     cursors = [...view.model.document.all_models].filter((each) => each.name === `cursor-${model.channel}`)
     Object.assign(scrub, {min: playback.times[0], max: playback.times[1], step: duration / 500})
     ;[entry.textContent, exit.textContent] = playback.ends
-    caption.textContent = "traffic →" + (playback.stride > 1 ? ` · 1 in ${playback.stride} vehicles` : "") + (playback.rings.length ? " · probes ringed" : "")
+    caption.textContent = "traffic →" + (playback.stride > 1 ? ` · 1 in ${playback.stride} vehicles` : "") + (playback.rings.length ? ` · ${playback.ringed} ringed` : "")
     seek(now)
   }
 

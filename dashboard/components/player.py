@@ -11,7 +11,7 @@ from panel.custom import JSComponent
 
 from ..views.colours import PALETTES, colour
 from ..views.look import CLOCK_JS, Look
-from ..views.sampling import Span, Traffic, labels_in_view, paths
+from ..views.sampling import Span, Traffic, labels_in_view
 from .assets import CONTROL_CSS, source
 
 # Vehicles sent to the browser. With more, every n-th is played, to keep the message near half a megabyte.
@@ -60,13 +60,14 @@ class Player(JSComponent):
         marked = [(label, role) for label, role in scene.marked if traffic.labels[0] <= label <= traffic.labels[1]]
         labels = np.append(np.arange(math.ceil(first), last + 1e-9, stride), [label for label, _ in marked])
         span, samples = (scene.times, SAMPLES) if self._started else ((self._moment - 0.5, self._moment + 0.5), 2)
-        t, x = paths(traffic.surface, labels, span, scene.places, samples)
+        t, x = traffic.known_paths(labels, span, scene.places, samples)
         share = np.clip((x - scene.places[0]) / (scene.places[1] - scene.places[0]), 0, 1)
         codes = np.where(np.isnan(share), UNKNOWN, share * (UNKNOWN - 1)).astype("<u2")
         playback = {
             "samples": samples,
             "vehicles": labels.size,
             "rings": [colour(role, look.dark) for _, role in marked],
+            "ringed": "probes" if any(role != "estimate" for _, role in marked) else "selected vehicle",
             "stride": stride,
             "times": list(look.times(scene.times)),
             "moment": self._moment - look.midnight,

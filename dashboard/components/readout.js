@@ -14,9 +14,13 @@ async function typeset(box, url) {
 export function render({model}) {
   const box = document.createElement("div")
   const show = () => {
+    // A button that is drawn again keeps the keyboard's focus.
+    const focused = box.getRootNode().activeElement?.dataset.action
     box.innerHTML = model.html
+    if (focused) [...box.querySelectorAll("button")].find((button) => button.dataset.action === focused)?.focus()
     typeset(box, model.katex)
   }
+  box.addEventListener("click", ({target}) => target.dataset.action && model.send_msg(target.dataset.action))
   model.on("html", show)
   show()
   return box

@@ -1,6 +1,8 @@
 """Text that can change on every move of a slider. Panel's own panes would lay the whole page out again."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from html import escape
 from typing import Any, ClassVar
 
@@ -13,7 +15,10 @@ TEXT_CSS = source("readout.css")
 
 
 class Readout(JSComponent):
-    """Shows ``html``, in which the caller has escaped all that came from a user. Class "tex" marks an equation."""
+    """Shows ``html``, in which the caller has escaped all that came from a user. Class "tex" marks an equation.
+
+    ``on_press`` gets the ``action`` of any ``Button`` in it that is pressed, as its arguments.
+    """
 
     html: Any = param.String()
     katex: Any = param.String(default=bundled_url("katex/*/dist/katex.min.js"))
@@ -21,8 +26,28 @@ class Readout(JSComponent):
     _esm = source("readout.js")
     _stylesheets: ClassVar[list[Any]] = [TEXT_CSS]
 
-    def __init__(self, html: str = "", **params: Any) -> None:
+    def __init__(self, html: str = "", on_press: Callable[..., None] | None = None, **params: Any) -> None:
         super().__init__(html=html, **{"sizing_mode": "stretch_width", "margin": 0, **params})
+        self._on_press = on_press
+
+    def _handle_msg(self, data: Any) -> None:
+        if self._on_press:
+            self._on_press(*json.loads(data))
+
+
+@dataclass(frozen=True)
+class Button:
+    """For a cell of ``html_table``. ``name`` tells it from its like for a screen reader."""
+
+    text: str
+    name: str
+    action: tuple[str, ...]
+    link: bool = False
+
+    @property
+    def html(self) -> str:
+        attributes = f'aria-label="{escape(self.name)}" data-action="{escape(json.dumps(self.action))}"'
+        return f'<button class="{"link" * self.link}" {attributes}>{escape(self.text)}</button>'
 
 
 def paragraph(text: str, kind: str = "") -> str:
@@ -45,12 +70,13 @@ def tiles(entries: Iterable[tuple[str, str]]) -> str:
     return f'<div class="tiles">{shown}</div>'
 
 
-def html_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, words: Sequence[int] = (0,)) -> str:
+def html_table(columns: Sequence[str], rows: Iterable[Sequence[str | Button]], *, words: Sequence[int] = (0,)) -> str:
     """Columns are aligned as numbers, but for those numbered in ``words``."""
 
-    def line(cells: Sequence[str], tag: str) -> str:
+    def line(cells: Sequence[str | Button], tag: str) -> str:
         kinds = ("words" if index in words else "" for index in range(len(cells)))
-        return "".join(f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for cell, kind in zip(cells, kinds, strict=True))
+        shown = (cell.html if isinstance(cell, Button) else escape(cell) for cell in cells)
+        return "".join(f'<{tag} class="{kind}">{cell}</{tag}>' for cell, kind in zip(shown, kinds, strict=True))
 
     body = "".join(f"<tr>{line(cells, 'td')}</tr>" for cells in rows)
     return f'<div class="wide"><table><tr>{line(columns, "th")}</tr>{body}</table></div>'

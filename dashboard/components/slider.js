@@ -12,7 +12,7 @@ export function render({model}) {
   function show(value) {
     const digits = Math.max(0, -Math.floor(Math.log10(model.step) + 1e-9))
     if (model.clock) output.value = clockText(value)
-    else if (value === 0 && model.zero) output.value = model.zero
+    else if (value === model.start && model.lowest) output.value = model.lowest
     else output.value = `${(value * model.sign).toFixed(digits)} ${model.unit}`
     input.setAttribute("aria-valuetext", output.value)
   }
@@ -56,7 +56,7 @@ export function render({model}) {
   }
   // The next value goes out as the plots are about to be painted, so the server solves while the browser paints.
   model.on("answered", () => requestAnimationFrame(release))
-  model.on(["label", "help", "unit", "zero", "start", "end", "step", "value", "sign", "clock"], follow)
+  model.on(["label", "help", "unit", "lowest", "start", "end", "step", "value", "sign", "clock"], follow)
   follow()
   return box
 }

@@ -15,13 +15,13 @@ class Slider(JSComponent):
     """Calls ``on_move`` with each value, or with the last one only if it is not ``live``.
 
     The browser never sets ``value``: the server does, so a value that it refuses springs back. ``clock`` shows the
-    value as a time of day, and ``zero`` is a word to show for 0.
+    value as a time of day, and ``lowest`` is a word to show in place of ``start``.
     """
 
     label: Any = param.String()
     help: Any = param.String()
     unit: Any = param.String()
-    zero: Any = param.String()
+    lowest: Any = param.String()
     start: Any = param.Number(default=0.0)
     end: Any = param.Number(default=1.0)
     step: Any = param.Number(default=1.0)

@@ -80,17 +80,28 @@ def folded(label: str, *parts: Any) -> Any:
 
 
 def grid(areas: str, columns: str, rows: str, parts: dict[str, Any]) -> Any:
-    """A CSS grid that fills its parent. ``areas`` names the cells, with rows parted by slashes."""
+    """A CSS grid that fills its parent. ``areas`` names the cells, with rows parted by slashes.
+
+    A list of parts shares its cell.
+    """
     styles = {
         "display": "grid",
         "grid-template-areas": " ".join(f'"{line.strip()}"' for line in areas.split("/")),
         "grid-template-columns": columns,
         "grid-template-rows": rows,
     }
-    for name, part in parts.items():
+    placed = [(name, part) for name, cell in parts.items() for part in (cell if isinstance(cell, list) else [cell])]
+    for name, part in placed:
         part.styles = {**part.styles, "grid-area": name, "min-width": "0", "min-height": "0"}
-    box = stack(*parts.values(), grow=True)
+    box = stack(*(part for _, part in placed), grow=True)
     box.styles = {**box.styles, **styles}
+    return box
+
+
+def slot() -> Any:
+    """An empty place that fills its cell of a grid, and is hidden until it is made visible."""
+    box = stack(grow=True)
+    box.visible = False
     return box
 
 

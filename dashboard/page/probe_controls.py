@@ -29,7 +29,7 @@ class ProbeControls:
             guard(lambda seconds: state.change(sample_interval=seconds)),
             label="Sampling interval",
             unit="s",
-            zero="every fix",
+            lowest="every fix",
         )
         self._jitter = Slider(
             guard(lambda percent: state.change(sample_jitter=percent / 100)),
@@ -55,6 +55,7 @@ class ProbeControls:
         if "reconstruction" not in changed:
             return
         reconstruction, settings = self.state.reconstruction, self.state.settings
+        self.layout.visible = bool(self.state.study.probes or self.state.study.truth)
         self._count.param.update(end=len(reconstruction.probes.tracks), value=int(reconstruction.split.trains.sum()))
         self._rule.value = self._shown_rule()
         self._about_rule.html = paragraph(RULE_HELP[self._rule.value], "help")

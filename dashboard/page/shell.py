@@ -8,12 +8,24 @@ import panel as pn
 from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, paragraph
-from ..report.descriptions import headline_numbers, number_strip
+from ..report.headline import headline_numbers, number_strip
 from ..tabs.catalogue import TABS
 from ..tabs.tab import Tab
 from .sidebar import Sidebar
 
-_WATCHED = ["reconstruction", "look", "window", "choice", "band", "lines", "scenario", "pinned", "lesson", "settled"]
+_WATCHED = [
+    "reconstruction",
+    "look",
+    "window",
+    "choice",
+    "station",
+    "band",
+    "lines",
+    "scenario",
+    "pinned",
+    "lesson",
+    "settled",
+]
 
 
 def _text(name: str) -> str:
@@ -73,7 +85,7 @@ class Page:
             pending.update(changed)
         self._sidebar.refresh(changed)
         if "reconstruction" in changed:
-            self._headline.html = number_strip(headline_numbers(state.reconstruction), state.reconstruction)
+            self._headline.html = number_strip(headline_numbers(state.reconstruction, state.look), state.reconstruction)
         self._theme.label = "Light" if state.look.dark else "Dark"
         if state.tab not in self._tabs:
             self._tabs[state.tab] = TABS[state.tab](state)

@@ -11,12 +11,18 @@ from ..views.focus import Window
 from ..views.look import UNIT_SYSTEMS
 from ..views.road import PROBE_LINES
 
+# For the period's start and end, with probes and without.
+PERIOD_HELP = {
+    True: ("Probes that have left by then take no part.", "Probes that enter later take no part."),
+    False: ("Plots and scores start here.", "Plots and scores end here."),
+}
+
 
 class ViewControls:
     def __init__(self, state: State) -> None:
         self.state, actions = state, state.actions
 
-        def end_slider(span: str, end: int, label: str, help: str) -> Slider:
+        def end_slider(span: str, end: int, label: str, help: str = "") -> Slider:
             return Slider(actions.guard(partial(self._move_end, span, end)), label=label, help=help, live=False)
 
         self._section = (
@@ -24,8 +30,8 @@ class ViewControls:
             end_slider("section", 1, "Exit", "Travel times end here."),
         )
         self._period = (
-            end_slider("period", 0, "Period starts", "Probes that have left by then take no part."),
-            end_slider("period", 1, "Period ends", "Probes that enter later take no part."),
+            end_slider("period", 0, "Period starts"),
+            end_slider("period", 1, "Period ends"),
         )
         self._size = Slider(
             actions.guard(self._resize),
@@ -48,6 +54,9 @@ class ViewControls:
         state, look = self.state, self.state.look
         if "reconstruction" in changed:
             self._units.value = look.units
+            self._lines.visible = probes = bool(state.reconstruction.probes.tracks)
+            for slider, help in zip(self._period, PERIOD_HELP[probes], strict=True):
+                slider.help = help
             step = 0.01 if look.long_road else 1
             start, end = look.places(self._whole("section"))
             for slider, value in zip(self._section, look.places(state.reconstruction.section), strict=True):

@@ -8,39 +8,13 @@ from ...data.analysis.summary import absent_probes, warnings_about
 from ...data.analysis.validation import TruthComparison, check_detectors
 from ...data.study import Study
 from ...solver import Diagram
-from ...solver.estimation.conflicts import OVERTAKING, Conflict
+from ...solver.estimation.conflicts import OVERTAKING, SPEEDING, Conflict
 from ...solver.estimation.methods import METHODS
 from ..components.messages import in_page_terms
-from ..components.readout import heading, html_table, paragraph, tiles
+from ..components.readout import heading, html_table, paragraph
 from ..views.diagram import PARAMETERS
 from ..views.look import Look, amount
-
-
-def headline_numbers(reconstruction: Reconstruction) -> list[tuple[str, str]]:
-    held_out, training = reconstruction.scores.held_out, reconstruction.scores.training
-    share = amount(100 * reconstruction.probe_share, "%", 2)
-    return [
-        (f"travel-time error, {held_out.count:,} held out", amount(held_out.mape, "%", 1)),
-        ("on training probes", amount(training.mape, "%", 1)),
-        (
-            f"train: {share} of traffic",
-            f"{reconstruction.split.trains.sum():,} of {len(reconstruction.probes.tracks):,} probes",
-        ),
-        ("to solve", amount(1000 * reconstruction.seconds, "ms")),
-    ]
-
-
-def number_strip(numbers: list[tuple[str, str]], reconstruction: Reconstruction) -> str:
-    """The numbers, beside the data set that they are about and any warning."""
-    warnings = warnings_about(reconstruction)
-    more = f" And {len(warnings) - 1} more: see Data." if len(warnings) > 1 else ""
-    title = reconstruction.study.title
-    aside = (
-        paragraph(f"{title}: {in_page_terms(warnings[0])}{more}", "warning")
-        if warnings
-        else paragraph(f"Data set: {title}")
-    )
-    return f'<div class="headline">{tiles(numbers)}<aside>{aside}</aside></div>'
+from .headline import counted
 
 
 def warning_notes(reconstruction: Reconstruction) -> str:
@@ -67,35 +41,59 @@ def data_report(reconstruction: Reconstruction, look: Look) -> str:
 
 
 def _contents(study: Study, look: Look) -> str:
-    detector = study.detector
-    counted = "are assumed to pass" if detector.assumed else "are counted at"
+    detector, mainline = study.detector, sum(station.kind == "mainline" for station in study.stations)
+    passing = "are assumed to pass" if detector.assumed else "are counted at"
     truth = f" The ground truth has {len(study.truth):,} vehicles." if study.truth else ""
+    numbers = {"probe": len(study.probes), "station": mainline, "counted ramp": len(study.stations) - mainline}
+    *others, last = [counted(count, thing) for thing, count in numbers.items() if count] or ["No probes"]
+    sources = f"{', '.join(others)} and {last}" if others else last
     return (
-        f"{len(study.probes):,} probes on {' to '.join(map(look.place_text, study.section))}. "
+        f"{sources} on {' to '.join(map(look.place_text, study.section))}. "
         f"From {look.period_text(study.period)}, {detector.cumulative[-1]:,.0f} vehicles "
-        f"{counted} {look.place_text(detector.position)}.{truth}"
+        f"{passing} {look.place_text(detector.position)}.{truth}"
     )
 
 
-def method_table(results: Mapping[str, Reconstruction], truths: Mapping[str, TruthComparison | None]) -> str:
-    columns = ["Method", "Held-out MAPE", "MAE", "Bias", "Training MAPE"]
-    with_truth = any(truths.values())
-    rows = []
+def method_table(
+    results: Mapping[str, Reconstruction], truths: Mapping[str, TruthComparison | None], look: Look
+) -> str:
+    """With its heading. It has columns for the probes, the stations and the ground truth, where each can score."""
+    first, rows = next(iter(results.values())), []
+    probes, stations, with_truth = bool(first.probes.tracks), bool(first.stations.held_out), any(truths.values())
     for name, result in results.items():
-        held_out, truth = result.scores.held_out, truths.get(name)
-        row = [METHODS[name].title, amount(held_out.mape, "%", 1), amount(held_out.mae, "s", 1)]
-        row += [amount(held_out.bias, "s", 1, signed=True), amount(result.scores.training.mape, "%", 1)]
-        rows.append(row + ([amount(truth.mape(q), "%", 1) for q in ("speed", "density")] if truth else []))
-    return html_table(columns + ["Speed MAPE", "Density MAPE"] * with_truth, rows)
+        held_out, truth, row = result.scores.held_out, truths.get(name), {"Method": METHODS[name].title}
+        if stations:
+            row["Stations’ speed MAE"] = amount(result.station_scores.speed_mae, look.speed, 1)
+            row["Stations’ flow error"] = amount(result.station_scores.flow_error, "%", 1)
+        if probes:
+            row["Travel-time MAPE" if stations else "Held-out MAPE"] = amount(held_out.mape, "%", 1)
+            row |= {"MAE": amount(held_out.mae, "s", 1), "Bias": amount(held_out.bias, "s", 1, signed=True)}
+        if first.split.trains.any():
+            row["Training MAPE"] = amount(result.scores.training.mape, "%", 1)
+        if truth:
+            row["Speed MAE"] = amount(truth.mae("speed"), look.speed, 1)
+            row["Density MAPE"] = amount(truth.mape("density"), "%", 1)
+        rows.append(row)
+    about = [
+        "Errors at the same held-out stations." * stations,
+        ("Travel times are the held-out probes’." if stations else "Travel-time errors, on the same training probes.")
+        * probes,
+        "The last two columns are against the ground truth." * with_truth,
+    ]
+    if not any(about):
+        return heading("All methods", "No station is held out, so there are no errors to compare. Hold some out.")
+    return heading("All methods", " ".join(filter(None, about))) + html_table(
+        list(rows[0]), [list(row.values()) for row in rows]
+    )
 
 
 def conflict_reason(reconstruction: Reconstruction, conflict: Conflict) -> str:
     if conflict.other is None:
-        return conflict.reason
+        return "far above the free-flow speed" if conflict.reason == SPEEDING else conflict.reason
     other = reconstruction.split.observations.tracks[conflict.other].id
     if conflict.reason == OVERTAKING:
         return f"{conflict.reason}, with probe {other}"
-    return f"{conflict.reason} or low capacity behind {other}"
+    return f"{conflict.reason} since probe {other}"
 
 
 def detector_checks(reconstruction: Reconstruction, look: Look) -> str:
@@ -109,6 +107,8 @@ def detector_checks(reconstruction: Reconstruction, look: Look) -> str:
         )
         for c in check_detectors(reconstruction)
     ]
+    if not rows and reconstruction.study.stations:
+        return ""
     table = html_table(("Detector", "At", "Counted", "Estimated", "Flow MAPE"), rows)
     about = "They never enter the estimate." if rows else "This data set has none in the section."
     return heading("Further detectors", about) + (table if rows else "")

@@ -22,7 +22,9 @@ from ..views.gallery import draw_gallery
 from ..views.look import Look
 from ..views.plot import Plot
 from ..views.what_if import OutcomeViews, outcome_numbers
-from .descriptions import data_report, detector_checks, diagram_text, headline_numbers, method_table
+from .descriptions import data_report, detector_checks, diagram_text, method_table
+from .headline import headline_numbers
+from .stations import ramp_list, ramps_in_what_if, station_errors, station_health
 
 _FOLDER = Path(__file__).parent
 _BOKEH = Resources(mode="inline", components=["bokeh", "bokeh-widgets"])
@@ -34,12 +36,14 @@ def report_html(saved: SavedStudy) -> str:
     look, methods = Look.of(saved.study, units=saved.units), compare_methods(result)
     truths = {name: compare_with_truth(each) for name, each in methods.items()}
     parts: list[str | list[Plot]] = [
-        tiles(headline_numbers(result)[:-1]),
+        tiles(headline_numbers(result, look, timed=False)),
         list(draw_gallery(result, look).values()),
         heading("Settings") + html_table(("Setting", "Value"), _settings(result, look), words=(0, 1)),
-        heading("All methods", "Travel-time errors, on the same training probes.") + method_table(methods, truths),
-        detector_checks(result, look),
+        method_table(methods, truths, look),
+        *filter(None, [detector_checks(result, look)]),
     ]
+    if saved.study.stations:
+        parts += [describe(result, look) for describe in (station_health, station_errors, ramp_list)]
     current = [saved.scenario] if saved.scenario not in (None, Scenario(), *saved.pinned) else []
     for scenario in filter(None, (*saved.pinned, *current)):
         parts += _scenario_parts(result, scenario, look)
@@ -67,12 +71,19 @@ def _settings(result: Reconstruction, look: Look) -> Iterable[tuple[str, str]]:
     interval, jitter = settings.sample_interval, settings.sample_jitter
     yield "Method", f"{METHODS[settings.method].title}. {result.estimate.note}"
     if settings.method == "lax-hopf":
-        yield "Detector as a condition", "yes" if settings.detector_condition else "no"
+        stations = bool(result.study.stations)
+        used = settings.detector_condition or (stations and not result.split.trains.any())
+        yield "Stations as conditions" if stations else "Detector as a condition", "yes" if used else "no"
     yield "Diagram, fitted" if fitted else "Diagram, given", diagram_text(result.diagram, look)
     for doubt in doubts_about_fit(result):
         yield "", doubt
     yield "Section", " to ".join(map(look.place_text, result.section))
     yield "Period", look.period_text(result.period)
+    if result.study.stations:
+        yield "Stations", f"{len(result.stations.training):,} train, and {len(result.stations.held_out):,} are held out"
+    if not result.split.trains.any():
+        yield "Training probes", "none"
+        return
     yield "Training probes", f"{result.split.trains.sum():,}, {_RULES[settings.selection]}"
     yield "Fixes kept", f"one every {interval:g} s ± {jitter:.0%}" if interval else "all"
     yield "Seed", str(settings.seed)
@@ -95,5 +106,5 @@ def _scenario_parts(result: Reconstruction, scenario: Scenario, look: Look) -> l
     views.scenario.retitle("Scenario", without=["handles"])
     views.draw_maps(result, scenario, outcome)
     views.draw_curves(result, outcome, [])
-    notes = "".join(paragraph(note, "warning") for note in outcome.notes)
+    notes = ramps_in_what_if(result) + "".join(paragraph(note, "warning") for note in outcome.notes)
     return [text + tiles(outcome_numbers(outcome, look)) + notes, list(views.all)]

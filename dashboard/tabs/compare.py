@@ -1,14 +1,14 @@
-"""All methods side by side, on the same probes and diagram."""
+"""All methods side by side, on the same probes, stations and diagram."""
 
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.validation import compare_methods, compare_with_truth
 from ...solver.estimation.methods import METHODS
 from ..app.state import State
 from ..components import widgets
-from ..components.readout import Readout, heading
+from ..components.readout import Readout
 from ..report.descriptions import method_table
 from ..views.focus import traffic_of
-from ..views.road import TimeSpacePlot, speed_layer
+from ..views.road import TimeSpacePlot, speed_layer, why_blank
 from .tab import Tab
 
 
@@ -38,12 +38,9 @@ class Compare(Tab):
         self._first.show(reconstruction.period, reconstruction.section)
         self._results = compare_methods(reconstruction)
         truths = {name: compare_with_truth(result) for name, result in self._results.items()}
-        about = "Travel-time errors, on the same training probes."
-        if reconstruction.study.truth:
-            about += " Speed and density are against the ground truth."
-        self._table.html = heading("All methods", about) + method_table(self._results, truths)
+        self._table.html = method_table(self._results, truths, self.state.look)
         self._paint()
 
     def _paint(self) -> None:
         for name, plot in self._plots.items():
-            plot.paint_speeds(traffic_of(self._results[name]))
+            plot.notice(why_blank(self._results[name], plot.paint_speeds(traffic_of(self._results[name]))))

@@ -21,7 +21,7 @@ T = TypeVar("T")
 # Files previewed. A folder can hold thousands, which mostly look alike.
 MOST_FILES_SHOWN = 6
 FORMATS = (
-    "Probes and counts as CSV, Excel or Parquet; NGSIM, PeMS, SUMO, GPX with a GeoJSON route, Mobile Century; "
+    "Probes, stations or both, as CSV, Excel or Parquet; NGSIM, PeMS, SUMO, GPX with a GeoJSON route, Mobile Century; "
     "or a saved study. Drop them together or one by one."
 )
 

@@ -9,10 +9,11 @@ import pandas as pd
 import panel as pn
 
 from ...data.analysis.reconstruction import Reconstruction
-from ...data.bundled import simulated_hour
+from ...data.writing.station_tables import ramp_table, station_table
 from ...data.writing.study_file import SavedStudy, study_bytes
 from ...data.writing.table_files import table_bytes
 from ...data.writing.tables import field_table, score_table, trajectory_table, travel_time_table
+from ..app.bundled import bundled_name
 from ..app.links import to_query
 from ..app.state import State, as_first_shown
 from ..components import widgets
@@ -34,6 +35,12 @@ class Export(Tab):
         self._saver, self._link = Saver(height=0, margin=0), Readout()
         self._format = widgets.choices({"CSV": "csv", "Parquet": "parquet"})
         step, dt, dx = _number("Step (s)", 5.0), _number("Cell duration (s)", 30.0), _number("Cell length (m)", 100.0)
+        scores = []
+        if state.study.probes or state.study.truth:
+            scores += self._table("Scores", "Each probe’s measured and estimated travel time.", score_table)
+        if state.study.stations:
+            scores += self._table("Stations", "Each station’s role, errors and findings.", station_table)
+            scores += self._table("Ramps", "Each ramp’s flow in 15 minutes, counted or inferred.", ramp_table)
         tables = widgets.card(
             Readout(heading("Tables", "In metres, seconds and vehicles, on your files’ own clock and positions.")),
             self._format,
@@ -42,7 +49,7 @@ class Export(Tab):
                 "Each vehicle’s entry and travel time, with its 90% band.",
                 partial(travel_time_table, band=True),
             ),
-            *self._table("Scores", "Each probe’s measured and estimated travel time.", score_table),
+            *scores,
             *self._table(
                 "Trajectories",
                 "Each vehicle’s position and speed.",
@@ -79,14 +86,14 @@ class Export(Tab):
         )
 
     def refresh(self, changed: set[str]) -> None:
-        if self.state.study is simulated_hour():
-            query = to_query(self.state.saved, as_first_shown(simulated_hour())) or "method=lax-hopf"
+        if bundled_name(self.state.study):
+            query = to_query(self.state.saved, as_first_shown(self.state.study)) or "method=lax-hopf"
             link = f'<p><a href="?{escape(query)}" target="_blank">Link to these settings</a></p>'
             self._link.html = (
                 heading("Link", "Right-click to copy it. It works for whoever can reach this server.") + link
             )
         else:
-            self._link.html = heading("Link", "Only the simulated hour has one, since a link cannot carry your data.")
+            self._link.html = heading("Link", "Only the simulated roads have one, since a link cannot carry your data.")
 
     def _table(self, name: str, about: str, make: Callable[[Reconstruction], pd.DataFrame], *inputs: Any) -> list[Any]:
         def job() -> tuple[str, Callable[[], bytes]]:

@@ -1,4 +1,7 @@
-"""The linked views: the road, the selected vehicle, the two (t, n) maps and the errors."""
+"""The linked views: the road, the selected vehicle, the two (t, n) maps and the errors; or the road and a station."""
+
+from functools import partial
+from typing import Any
 
 import numpy as np
 import panel as pn
@@ -7,11 +10,12 @@ from ..app.state import State
 from ..components import widgets
 from ..components.player import Player, Scene
 from ..components.slider import Slider
-from ..views.focus import Window, probes_among, traffic_of
-from ..views.histogram import HistogramView
+from ..views.focus import Window, labels_on_offer, probes_among, traffic_of
+from ..views.histogram import HistogramView, StationErrorView, scored_by_stations
 from ..views.label_plane import MOST_PROBES, WindowViews
 from ..views.road import RoadView
 from ..views.trajectory import TrajectoryView
+from .station_panel import StationPanel
 from .tab import Tab
 
 # A click picks a probe within this share of the road view. Its lines are dense, and a click between them is meant too.
@@ -27,7 +31,7 @@ class Overview(Tab):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         look, guard = state.look, state.actions.guard
-        self._road, self._trajectory = RoadView(look), TrajectoryView(look)
+        self._road, self._trajectory = RoadView(look, stations=bool(state.study.stations)), TrajectoryView(look)
         self._maps, self._histogram = WindowViews(look), HistogramView(look)
         self._player = Player("overview", look)
         self._window = Slider(guard(self._slide_window), label="Window", unit="s", clock=look.time_axis.clock)
@@ -43,39 +47,87 @@ class Overview(Tab):
             self.on_zoom(plot, self._zoom_maps)
         for plot in (self._road, self._trajectory, self._maps.surface, self._maps.velocity):
             plot.add_time_cursor("overview")
-        parts = {
-            "road": widgets.pane(self._road),
-            "path": widgets.pane(self._trajectory),
-            "play": widgets.card(self._player),
-            "pick": widgets.card(widgets.row(self._window, self._label, gap=12), grow=True),
-            "surface": widgets.pane(self._maps.surface),
-            "velocity": widgets.pane(self._maps.velocity),
-            "errors": widgets.pane(self._histogram),
+        self._stations = StationPanel(state) if state.study.stations else None
+        self._station_errors = StationErrorView(look) if self._stations else None
+        self._missed: set[str] = set()
+        self.layout = self._lay_out()
+
+    def _lay_out(self) -> Any:
+        """With stations, a cell of the grid has several parts, of which one is visible."""
+        cells = {
+            "road": [widgets.pane(self._road)],
+            "path": [widgets.pane(self._trajectory)],
+            "play": [widgets.card(self._player)],
+            "pick": [widgets.card(widgets.row(self._window, self._label, gap=12), grow=True)],
+            "surface": [widgets.pane(self._maps.surface)],
+            "velocity": [widgets.pane(self._maps.velocity)],
+            "errors": [widgets.pane(self._histogram)],
         }
+        if self._stations and self._station_errors:
+            self._station_errors.on_click(self.state.actions.guard(partial(self._click_errors, self._station_errors)))
+            cells["errors"].append(widgets.pane(self._station_errors))
+            cells["play"] = [widgets.row(self._stations.chooser, *cells["play"])]
+            self._vehicle_cells = [cells[name][0] for name in ("path", "surface", "velocity")]
+            self._histogram_cell, self._station_errors_cell = cells["errors"]
+            for name, cell in self._stations.cells.items():
+                cells[name].append(cell)
         areas = "road road path / play play pick / surface velocity errors"
-        self.layout = widgets.grid(areas, "1fr 1fr 1fr", "minmax(0, 8fr) auto minmax(0, 7fr)", parts)
+        # The stations' marks need more height than the probes' paths do.
+        rows = f"minmax(0, {10 if self._stations else 8}fr) auto minmax(0, 7fr)"
+        return widgets.grid(areas, "1fr 1fr 1fr", rows, cells)
 
     def refresh(self, changed: set[str]) -> None:
         state, reconstruction = self.state, self.state.reconstruction
-        if self._road.show(reconstruction.period, reconstruction.section):
-            changed = changed | {"window"}
+        if new_extent := self._road.show(reconstruction.period, reconstruction.section):
+            changed = changed | {"window", "station"}
+        if changed & {"reconstruction", "lines"}:
+            self._road.draw(reconstruction, state.lines)
+        if changed & {"reconstruction", "window", "choice"}:
+            vehicle = state.vehicle
+            self._road.draw_focus(reconstruction, state.window, vehicle)
+            self._show_controls(vehicle.label)
+        if self._stations and changed & {"reconstruction", "station"}:
+            self._stations.refresh()
+            self._mark_station()
+            self._show_cells()
+        # The vehicles' plots catch up when they are shown again.
+        self._missed |= changed
+        if state.station is None:
+            self._draw_vehicles(self._missed)
+            self._missed = set()
+        if new_extent or "settled" in changed:
+            self._road.draw_ramps(reconstruction)
+        if "settled" in changed:
+            self._load_player()
+
+    def _draw_vehicles(self, changed: set[str]) -> None:
+        state, reconstruction = self.state, self.state.reconstruction
         if "window" in changed:
             self._maps.surface.show(state.window)
             self._trajectory.show(state.window.times, reconstruction.section, bounded=False)
-        if changed & {"reconstruction", "lines"}:
-            self._road.draw(reconstruction, state.lines)
         if changed & {"reconstruction", "window"}:
             self._maps.draw(reconstruction, state.window)
         if changed & {"reconstruction", "window", "choice"}:
             vehicle = state.vehicle
-            self._road.draw_focus(reconstruction, state.window, vehicle)
             self._maps.draw_probes(reconstruction, state.window, vehicle)
-            self._histogram.draw(reconstruction, vehicle)
-            self._show_controls(vehicle.label)
+            if self._station_errors and scored_by_stations(reconstruction):
+                self._station_errors.draw(reconstruction)
+            else:
+                self._histogram.draw(reconstruction, vehicle)
         if changed & {"reconstruction", "window", "choice", "band"}:
             self._draw_trajectory()
-        if "settled" in changed:
-            self._load_player()
+
+    def _show_cells(self) -> None:
+        vehicles, by_stations = self.state.station is None, scored_by_stations(self.state.reconstruction)
+        for cell in self._vehicle_cells:
+            cell.visible = vehicles
+        self._histogram_cell.visible = vehicles and not by_stations
+        self._station_errors_cell.visible = vehicles and by_stations
+
+    def _mark_station(self) -> None:
+        if self._road.margin:
+            chosen = (station for station in self.state.study.stations if station.id == self.state.station)
+            self._road.margin.draw_choice(next(chosen, None))
 
     def _show_controls(self, label: float) -> None:
         state, look = self.state, self.state.look
@@ -104,6 +156,8 @@ class Overview(Tab):
         state = self.state
         self._road.draw(state.reconstruction, state.lines)
         self._road.draw_focus(state.reconstruction, state.window, state.vehicle)
+        self._road.draw_ramps(state.reconstruction)
+        self._mark_station()
         self._load_player()
 
     def _zoom_maps(self) -> None:
@@ -117,7 +171,7 @@ class Overview(Tab):
 
     def _type_label(self, label: int | None) -> None:
         if label is not None:
-            first, last = self.state.reconstruction.counted_labels
+            first, last = labels_on_offer(self.state.reconstruction)
             self.state.select(min(max(label, round(first)), int(last)))
             self._show_controls(self.state.vehicle.label)
 
@@ -138,7 +192,15 @@ class Overview(Tab):
         self._pick(probe, float(reconstruction.surface.label(*point)))
 
     def _click_road(self, x: float, y: float) -> None:
-        self._click_time_space(self._road, x, y, ROAD_CLICK_TOLERANCE)
+        margin = self._road.margin
+        if not (margin and margin.holds(x)):
+            self._click_time_space(self._road, x, y, ROAD_CLICK_TOLERANCE)
+        elif station := margin.station_near(self.state.reconstruction, self._road.to_road(x, y)[1]):
+            self.state.show_station(station.id)
+
+    def _click_errors(self, view: StationErrorView, error: float, _: float) -> None:
+        if station := view.station_at(self.state.reconstruction, error):
+            self.state.show_station(station)
 
     def _click_trajectory(self, x: float, y: float) -> None:
         self._click_time_space(self._trajectory, x, y, WINDOW_CLICK_TOLERANCE)

@@ -10,13 +10,21 @@ from bokeh.models import NumberFormatter
 from ...solver.estimation.conflicts import find_conflicts
 from ..app.state import State
 from ..components import widgets
-from ..components.readout import Readout, heading
+from ..components.readout import Readout, heading, paragraph
 from ..report.descriptions import conflict_reason
 from ..views.trajectory import TrajectoryView
 from .tab import Tab
 
 # Rows: the browser draws a whole page of the table at each change, so a page is kept short.
 ROWS_PER_PAGE = 200
+ABOUT = (
+    "A ticked probe trains. Click a row to see its path. A heading sorts. "
+    "A conflict is a training probe that does what ordinary traffic does not; most data have none."
+)
+NO_PROBES = (
+    "This data set has stations alone. Diagnosis lists them, with their errors. "
+    "To add probes, drop their file together with the stations’ on the Data tab."
+)
 
 
 class ProbeTable(Tab):
@@ -25,6 +33,9 @@ class ProbeTable(Tab):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         actions = state.actions
+        if not (state.study.probes or state.study.truth):
+            self.layout = widgets.card(Readout(heading("Probes") + paragraph(NO_PROBES)), grow=True)
+            return
         columns = self._frame()
         numbers = [name for name in columns if columns[name].dtype == float]
         formatters = {name: NumberFormatter(format="0,0", nan_format="–", null_format="–") for name in numbers}
@@ -35,7 +46,7 @@ class ProbeTable(Tab):
                 selectable="checkbox",
                 formatters=formatters,
                 text_align=dict.fromkeys(columns.columns[1:-1], "right"),
-                widths={"Likely reason": 200},
+                widths={"Likely reason": 220},
                 pagination="local",
                 page_size=ROWS_PER_PAGE,
                 sizing_mode="stretch_both",
@@ -45,12 +56,14 @@ class ProbeTable(Tab):
         self._table.on_click(actions.guard(self._select_row))
         self._trajectory = TrajectoryView(state.look, "probe")
         self.on_zoom(self._trajectory, self._draw_trajectory)
-        about = Readout(heading("Probes", "A ticked probe trains. Click a row to see its path. A heading sorts."))
+        about = Readout(heading("Probes", ABOUT))
         parts = {"table": widgets.card(about, self._table, grow=True), "path": widgets.pane(self._trajectory)}
         self.layout = widgets.grid("table / path", "1fr", "minmax(0, 3fr) minmax(0, 2fr)", parts)
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
+        if not (state.study.probes or state.study.truth):
+            return
         if "reconstruction" in changed:
             frame = self._frame()
             if frame["Probe"].equals(self._table.value["Probe"]):
@@ -84,10 +97,10 @@ class ProbeTable(Tab):
             f"Conflict ({look.length.name})": missed,
         }
         columns: dict[str, Any] = {name: values.round() + 0.0 for name, values in numbers.items()}
-        if look.timezone:
+        if look.time_axis.clock:
             columns["Enters (s)"] = [look.time_text(t).zfill(8 * np.isfinite(t)) for t in probes.entry_time]
         frame = pd.DataFrame({"Probe": [track.id for track in probes.tracks], **columns, "Likely reason": reasons})
-        return frame.rename(columns={"Enters (s)": "Enters"}) if look.timezone else frame
+        return frame.rename(columns={"Enters (s)": "Enters"}) if look.time_axis.clock else frame
 
     def _tick(self, event: Any) -> None:
         tracks = self.state.reconstruction.probes.tracks

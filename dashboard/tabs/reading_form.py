@@ -12,6 +12,8 @@ from ..components.actions import Actions
 from ..components.readout import Readout, heading, paragraph
 
 _PAIR_OR_LIST = {"number pair": "two numbers", "text pair": "two times", "text list": "names"}
+# These are the user's to choose, where the others only correct what was detected.
+_FIRST_GROUPS = "What to study", "Detector"
 
 
 class ReadingForm:
@@ -29,7 +31,8 @@ class ReadingForm:
             self._fields = {choice.field: _Field(choice, self._actions, self._answer) for choice in choices}
             # What must be answered comes first, and then stays there.
             pressing = [choice.group for choice in choices if choice.needed]
-            self._groups = list(dict.fromkeys([*pressing, *self._groups, *(choice.group for choice in choices)]))
+            usual = [*_FIRST_GROUPS, *(choice.group for choice in choices)]
+            self._groups = list(dict.fromkeys([*pressing, *self._groups, *usual]))
             self.layout.objects = [part for group in self._groups for part in self._group(group, choices)]
         for choice in choices:
             self._fields[choice.field].show(choice)

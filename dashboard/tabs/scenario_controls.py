@@ -15,6 +15,7 @@ from ..components import widgets
 from ..components.diagram_form import DiagramForm
 from ..components.readout import Readout, heading, html_table, paragraph
 from ..components.slider import Slider
+from ..report.stations import ramps_in_what_if
 from ..views.look import amount
 from ..views.what_if import MOST_PINNED, outcome_numbers
 from .event_editing import KINDS
@@ -77,7 +78,8 @@ class ScenarioControls:
     def show(self, notes: str) -> None:
         state, scenario = self.state, self.scenario
         method = METHODS[state.settings.method].title
-        self._about_base.html = paragraph(f"“{state.study.title}” by {method}, as in the Overview.", "help")
+        base = paragraph(f"“{state.study.title}” by {method}, as in the Overview.", "help")
+        self._about_base.html = base + ramps_in_what_if(state.reconstruction)
         self._start.value, self._name.value = scenario.start_from, scenario.name
         self._about_start.html = paragraph(START_HELP[scenario.start_from], "help")
         help = "Of the counts." if scenario.start_from == "demand" else "Moving it switches to Demand only."

@@ -7,19 +7,19 @@ import numpy as np
 from ...solver.arrays import Floats
 from ..app.state import State
 from ..components import widgets
-from ..components.readout import Readout, heading
+from ..components.readout import Readout, heading, paragraph
 from ..components.surface_plot import SurfacePlot
 from ..views.colours import PALETTES, colour
 from ..views.figure_cache import FONT
-from ..views.focus import probes_among
+from ..views.focus import probes_among, traffic_of
 from ..views.label_plane import MOST_PROBES
-from ..views.sampling import paths
 from .tab import Tab
 
 # Vehicles in the mesh: enough to show a wave, and few enough to turn smoothly.
 MESH_LABELS = 90
 # Points along each of their paths, for cells that are about square.
 MESH_TIMES = 110
+ABOUT = "Drag to turn it. Colour is speed: the slope along time. The Overview sets the window."
 
 
 class Surface3d(Tab):
@@ -28,15 +28,15 @@ class Surface3d(Tab):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._plot = SurfacePlot(sizing_mode="stretch_both", margin=0)
-        about = "Drag to turn it. Colour is speed: the slope along time. The Overview sets the window."
-        self.layout = widgets.card(Readout(heading("Solution surface X(t, n)", about)), self._plot, grow=True)
+        self._about = Readout()
+        self.layout = widgets.card(self._about, self._plot, grow=True)
 
     def refresh(self, changed: set[str]) -> None:
         reconstruction, look, window = self.state.reconstruction, self.state.look, self.state.window
         # The mesh follows each vehicle from entry to exit, which leaves no ragged edge.
         first, last = np.clip(window.labels, *reconstruction.estimate.label_range)
         n = np.linspace(first, last, MESH_LABELS)
-        t, x = paths(reconstruction.surface, n, window.times, reconstruction.section, MESH_TIMES)
+        t, x = traffic_of(reconstruction).known_paths(n, window.times, reconstruction.section, MESH_TIMES)
         speed = reconstruction.surface.speed(t, n[:, None])
         shades = PALETTES["speed"][::8]
         surface = {
@@ -52,7 +52,10 @@ class Surface3d(Tab):
             "colorbar": {"title": {"text": look.speed_axis.label}, "thickness": 12, "len": 0.6},
             "hovertemplate": f"Time %{{x}}<br>Vehicle %{{y:.0f}}<br>%{{z}} {look.place.name}<extra></extra>",
         }
-        self._plot.figure = {"data": [surface, self._probes(True), self._probes(False)], "layout": self._layout()}
+        probes = [self._probes(True), self._probes(False)] if reconstruction.probes.tracks else []
+        self._plot.figure = {"data": [surface, *probes], "layout": self._layout()}
+        unknown = "" if np.isfinite(x).any() else "Nothing is known of these vehicles. Move the window in the Overview."
+        self._about.html = heading("Solution surface X(t, n)", ABOUT) + paragraph(unknown, "warning")
 
     def _probes(self, training: bool) -> dict[str, Any]:
         reconstruction = self.state.reconstruction
@@ -80,7 +83,9 @@ class Surface3d(Tab):
         look = self.state.look
         shown = t - look.midnight
         return (
-            np.datetime_as_string((shown * 1000).astype("datetime64[ms]")).tolist() if look.timezone else _plain(shown)
+            np.datetime_as_string((shown * 1000).astype("datetime64[ms]")).tolist()
+            if look.time_axis.clock
+            else _plain(shown)
         )
 
     def _places(self, x: Floats) -> list[Any]:
@@ -88,7 +93,7 @@ class Surface3d(Tab):
 
     def _layout(self) -> dict[str, Any]:
         look = self.state.look
-        clock = {"tickformat": "%H:%M", "hoverformat": "%H:%M:%S"} if look.timezone else {}
+        clock = {"tickformat": "%H:%M", "hoverformat": "%H:%M:%S"} if look.time_axis.clock else {}
         entry, exit = self._places(np.array(self.state.reconstruction.section))
 
         def axis(title: str, **more: Any) -> dict[str, Any]:

@@ -16,6 +16,10 @@ ABOUT = (
     "Each runs every method on five random draws of training probes, with the sidebar’s other settings as they are "
     "when it starts. Lines are means, and shading spans the draws. The page stays live meanwhile."
 )
+NO_PROBES = (
+    "A sweep varies the probes, and this data set has none. To see what fewer stations would cost, open Compare and "
+    "move “Stations used”."
+)
 
 
 class _Runner:
@@ -34,6 +38,10 @@ class _Runner:
         self.layout = widgets.stack(
             widgets.card(widgets.row(self._run, self._cancel), self._status), self._plot_container, grow=True
         )
+
+    @property
+    def running(self) -> bool:
+        return self._run.disabled
 
     def restyle(self) -> None:
         self._view = SweepView(self.state.look, self._axis)
@@ -68,7 +76,7 @@ class _Runner:
         points, settings = list(self._points), sweep.settings[0]
         self._view.draw(self._values, points)
         runs = f"{len(points)} of {sweep.total} runs"
-        if self._run.disabled:
+        if self.running:
             self._status.html = progress_bar(runs, len(points) / sweep.total)
             return
         fixes = f"a fix every {settings.sample_interval:g} s" if settings.sample_interval else "every fix"
@@ -88,13 +96,17 @@ class Sweeps(Tab):
         share = _Runner(state, "probe_share", "Sweep the probe share")
         interval = _Runner(state, "sample_interval", "Sweep the sampling interval")
         self._runners = share, interval
-        parts = {"about": widgets.card(Readout(heading("Sweeps", ABOUT))), "a": share.layout, "b": interval.layout}
+        self._about = Readout()
+        parts = {"about": widgets.card(self._about), "a": share.layout, "b": interval.layout}
         self.layout = widgets.grid("about about / a b", "1fr 1fr", "auto minmax(0, 1fr)", parts)
 
     def refresh(self, changed: set[str]) -> None:
         if "look" in changed:
+            probes = bool(self.state.study.probes or self.state.study.truth)
+            self._about.html = heading("Sweeps", ABOUT) if probes else heading("Sweeps") + paragraph(NO_PROBES)
             for runner in self._runners:
                 runner.restyle()
+                runner.layout.visible = probes or runner.running
 
     def close(self) -> None:
         for runner in self._runners:

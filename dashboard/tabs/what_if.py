@@ -16,7 +16,7 @@ from ..components import widgets
 from ..components.event_table import EventCells
 from ..components.player import Player, Scene
 from ..components.readout import Readout, paragraph
-from ..report.descriptions import number_strip
+from ..report.headline import number_strip
 from ..views.what_if import OutcomeViews, outcome_numbers, traffic_in
 from .event_editing import ends_of, events_after_drag, new_event
 from .scenario_controls import ScenarioControls

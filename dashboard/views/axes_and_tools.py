@@ -12,6 +12,8 @@ from .look import CLOCK_JS, Axis
 
 _SAVE_IMAGE = Path(__file__).with_name("save_image.js").read_text(encoding="utf-8")
 _CLOCK_TICKS = (
+    # Bokeh fails on a range of a second or two, as a plot has before it is framed, unless some ticker serves it.
+    {"mantissas": [1, 2, 5], "base": 10, "min_interval": 0, "max_interval": 0.5},
     {"mantissas": [1, 2, 5, 10, 15, 30], "base": 60, "min_interval": 1, "max_interval": 1800},
     {"mantissas": [1, 2, 3, 6, 12], "base": 3600, "min_interval": 3600},
 )

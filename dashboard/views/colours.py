@@ -13,6 +13,8 @@ _SHADES = {
     "focus": ("#0b5fd0", "#6cb0ff"),
     "cursor": ("#e6007e", "#ff5fb0"),
     "event": ("#111111", "#ffffff"),
+    "fault": ("#c25400", "#ffa45c"),
+    "margin": ("#eef2f7", "#2c3642"),
     "halo": ("#ffffff", "#1b222b"),
     "lax-hopf": ("#c25400", "#ffa45c"),
     "fused": ("#00875a", "#3ddc9c"),

@@ -17,14 +17,14 @@ from .sampling import centres, joined_tracks, road_counts
 
 
 class GovernorView(TimeSpacePlot):
-    """Each training probe's territory in a colour of its own, and the detector's in grey."""
+    """Each training probe's territory in a colour of its own, and the detector's or the stations' in grey."""
 
     def __init__(self, look: Look) -> None:
         layers = [
             Raster("sources", "sources", None, top_code=len(PALETTES["sources"])),
             Line("training", "training", "training probes", width=0.9),
             Dots("rim", "halo", size=11),
-            Dots("conflicts", "training", "worst conflict", size=7),
+            Dots("conflicts", "training", "conflict", size=7),
         ]
         super().__init__("governors", "Which probe governs where", look, layers)
         self._names = models.ColumnDataSource({"name": []})
@@ -35,13 +35,15 @@ class GovernorView(TimeSpacePlot):
     def draw(self, reconstruction: Reconstruction, conflicts: list[Conflict]) -> None:
         (times, places), tracks = self.in_view, reconstruction.split.observations.tracks
         counts, _ = road_counts(traffic_of(reconstruction), times, places, PIXELS)
-        source = reconstruction.estimate.governing(centres(times, PIXELS[1])[None], counts)
+        t, x, estimate = centres(times, PIXELS[1])[None], centres(places, PIXELS[0])[:, None], reconstruction.estimate
+        source = np.where(estimate.is_known(t, x), estimate.governing(t, counts), -1)
         colours = len(PALETTES["sources"]) - 1
         shade = np.where(source < 0, np.nan, np.where(source == len(tracks), 0, 1 + source % colours))
         self.paint("sources", shade, (0, colours))
         data = self.renderers["sources"].data_source.data
         self.fill("sources", {**data, "source": [source.astype(np.int32)]})
-        self._names.data = {"name": [*(f"probe {track.id}" for track in tracks), "the detector"]}
+        grey = "the stations" if reconstruction.study.stations else "the detector"
+        self._names.data = {"name": [*(f"probe {track.id}" for track in tracks), grey]}
         shown = evenly_chosen(np.arange(len(tracks)), MOST_PROBES)
         self.trace("training", *joined_tracks([tracks[i] for i in shown], times))
         worst = [(each.time, float(tracks[each.track].position(each.time))) for each in conflicts[:MOST_PROBES]]
@@ -69,4 +71,7 @@ class ErrorView(TimeSpacePlot):
         error = getattr(comparison.estimated, quantity) * self._unit.factor - true
         t, x = comparison.t_edges, comparison.x_edges
         self.field("error", error, look.times((t[0], t[-1])), look.places((x[0], x[-1])), (-reach, reach))
-        self.retitle(f"Error in {quantity} against the ground truth · MAPE {amount(comparison.mape(quantity), '%', 1)}")
+        # A share of a speed means nothing in a jam, where the speed is near zero.
+        mae, mape = amount(comparison.mae(quantity), self._unit, 1), amount(comparison.mape(quantity), "%", 1)
+        mean = f"MAE {mae}" if quantity == "speed" else f"MAPE {mape}"
+        self.retitle(f"Error in {quantity} against the ground truth · {mean}")

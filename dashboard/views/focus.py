@@ -7,12 +7,15 @@ import numpy as np
 
 from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Ints
-from .sampling import Span, Traffic
+from ...solver.estimation.corridor_surface import CorridorSurface
+from .sampling import Span, Traffic, labels_in_view
 
 # Vehicles: as many as the paper shows at a time. Single waves can still be told apart.
 WINDOW_VEHICLES = 300
 # The probe selected at first is slower than this share of the others, so that its path shows a queue.
 DEFAULT_TRAVEL_TIME_QUANTILE = 0.85
+# Vehicles among which that one is sought where there are no probes: one every minute or two of a morning.
+CANDIDATE_VEHICLES = 200
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Window:
     @classmethod
     def around(cls, reconstruction: Reconstruction, label: float, size: float = WINDOW_VEHICLES) -> Self:
         detector, probes = reconstruction.study.detector, reconstruction.probes
-        low, high = reconstruction.counted_labels
+        low, high = labels_on_offer(reconstruction)
         size = max(min(size, high - low), 1.0)
         first = max(min(label - size / 2, high - size), low)
         labels = first, first + size
@@ -62,17 +65,34 @@ class Vehicle:
 
 
 def default_vehicle(reconstruction: Reconstruction, quantile: float = DEFAULT_TRAVEL_TIME_QUANTILE) -> str | float:
-    """The probe at this ``quantile`` of the travel times, held out if possible. Its error plays no part."""
+    """The probe at this ``quantile`` of the travel times, held out if possible. Its error plays no part.
+
+    Without probes it is the reconstructed vehicle at that quantile.
+    """
     scores = reconstruction.scores
     for group in (scores.scored & ~reconstruction.split.trains, scores.scored):
         if (candidates := np.flatnonzero(group)).size:
             slow = candidates[np.argsort(scores.measured[candidates])[int(quantile * candidates.size)]]
             return reconstruction.probes.tracks[slow].id
+    labels = np.linspace(*reconstruction.counted_labels, CANDIDATE_VEHICLES).round()
+    seconds = reconstruction.estimate.travel_time(labels, reconstruction.section)
+    if known := np.isfinite(seconds).sum():
+        return int(labels[np.argsort(seconds)[int(quantile * known)]])
     return round(sum(reconstruction.counted_labels) / 2)
 
 
+def labels_on_offer(reconstruction: Reconstruction) -> Span:
+    """The vehicles counted in the period, and those that the stations find on the road at its start or its end."""
+    first, last = reconstruction.counted_labels
+    if reconstruction.study.stations:
+        low, high = labels_in_view(traffic_of(reconstruction), reconstruction.period, reconstruction.section)
+        return min(first, low), max(last, high)
+    return first, last
+
+
 def traffic_of(reconstruction: Reconstruction) -> Traffic:
-    return Traffic(reconstruction.surface, reconstruction.estimate.label_range, reconstruction.diagram)
+    estimate, with_ramps = reconstruction.estimate, isinstance(reconstruction.surface, CorridorSurface)
+    return Traffic(estimate.surface, estimate.label_range, reconstruction.diagram, estimate.is_known, with_ramps)
 
 
 def probes_among(reconstruction: Reconstruction, labels: Span, most: int) -> Ints:

@@ -19,6 +19,8 @@ from .sampling import Span, Traffic, centres
 PIXELS = 150, 220
 # Probes. More level lines than this would hide the map.
 MOST_PROBES = 16
+# Points on the selected vehicle's line: enough to show which part of its trip is known.
+SELECTED_POINTS = 33
 PROBE_LAYERS = (
     Line("training", "training", width=1.2),
     Line("held_out", "held_out", width=1.2, dash="dashed"),
@@ -29,7 +31,7 @@ PROBE_LAYERS = (
 
 @dataclass(frozen=True)
 class WindowSample:
-    """The surface at the window's pixels, with rows of rising n; NaN off the section."""
+    """The surface at the window's pixels, with rows of rising n; NaN off the section, and where it is unknown."""
 
     position: Floats
     speed: Floats
@@ -42,8 +44,8 @@ class WindowSample:
         there &= (n >= traffic.labels[0]) & (n <= traffic.labels[1])
         # Where the surface jumps back over the entry, the vehicle enters at its last crossing.
         there &= ~(t < traffic.surface.crossing_time(n, section[0]))
-        position, speed = np.where(there, state.position, np.nan), np.where(there, state.speed, np.nan)
-        return cls(position, speed)
+        position = traffic.blanked(np.where(there, state.position, np.nan), t[None], state.position)
+        return cls(position, np.where(np.isnan(position), np.nan, state.speed))
 
 
 class LabelPlot(Plot):
@@ -67,7 +69,9 @@ class LabelPlot(Plot):
         for layer, group in (("training", shown[trains[shown]]), ("held_out", shown[~trains[shown]])):
             spans = np.array([np.interp(reconstruction.section, tracks[i].x, tracks[i].t) for i in group])
             self.points(layer, spans.reshape(-1, 2) - self.look.midnight, reconstruction.scores.labels[group, None])
-        span = reconstruction.surface.crossing_time(vehicle.label, reconstruction.section) - self.look.midnight
+        x = np.linspace(*reconstruction.section, SELECTED_POINTS)
+        t = reconstruction.surface.crossing_time(vehicle.label, x)
+        span = traffic_of(reconstruction).blanked(t, t, x) - self.look.midnight
         self.points("halo", span, vehicle.label)
         self.points("selected", span, vehicle.label)
 
@@ -95,8 +99,9 @@ class WindowViews:
         place = look.times(window.times), window.labels
         self.surface.field("position", sample.position * look.place.factor, *place, look.places(section))
         self.velocity.field("speed", sample.speed * look.speed.factor, *place, (0, look.speed_limit))
+        data = "station or probe" if reconstruction.study.stations else "training probe"
         for plot in (self.surface, self.velocity):
-            plot.notice("" if np.isfinite(sample.position).any() else "No training probe reaches\nthese vehicles.")
+            plot.notice("" if np.isfinite(sample.position).any() else f"No {data} reaches\nthese vehicles.")
 
     def draw_probes(self, reconstruction: Reconstruction, window: Window, vehicle: Vehicle) -> None:
         self.surface.draw_probes(reconstruction, window, vehicle)

@@ -10,6 +10,14 @@ from .colours import PALETTES
 from .look import Axis
 
 _DASHES = {"solid": "", "dashed": "6 4", "dotted": "2 3"}
+# Each symbol's marker in Bokeh, its angle in degrees, and its outline in the key.
+_SYMBOLS = {
+    "dash": ("dash", 0, "M9 5H19"),
+    "x": ("x", 0, "M11 2L17 8M11 8L17 2"),
+    "circle": ("circle", 0, "M11 5a3 3 0 1 0 6 0a3 3 0 1 0 -6 0"),
+    "right": ("triangle", -90, "M11 1.5L18 5L11 8.5Z"),
+    "left": ("triangle", 90, "M18 1.5L11 5L18 8.5Z"),
+}
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,25 @@ class Dots(Mark):
 
     def swatch(self, shade: str) -> str:
         return f'<circle cx="14" cy="5" r="{min(max(self.size / 2, 3), 5)}" fill="{shade}"/>'
+
+
+@dataclass(frozen=True)
+class Symbols(Mark):
+    """Points that are told apart by their shape. ``marker`` is "dash", "x", "circle", "right" or "left"."""
+
+    marker: str = "circle"
+    size: float = 7.0
+    hollow: bool = False
+
+    def element(self, shade: str) -> Any:
+        marker, angle, _ = _SYMBOLS[self.marker]
+        inside = {"fill_color": "#ffffff" if self.hollow else shade, "fill_alpha": float(self.alpha == 1)}
+        line = {"line_color": shade, "line_alpha": self.alpha, "line_width": 1.8 if marker in ("dash", "x") else 1.1}
+        return hv.Points([(0, 0)]).opts(marker=marker, angle=angle, size=self.size, **inside, **line)
+
+    def swatch(self, shade: str) -> str:
+        fill = "none" if self.hollow else shade
+        return f'<path d="{_SYMBOLS[self.marker][2]}" fill="{fill}" stroke="{shade}" stroke-width="1.4"/>'
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,11 @@ from ...data.study import METRES_PER_UNIT, Study
 UNIT_SYSTEMS = {"Metric": "metric", "US": "us"}
 # Metres. From this length on, a road is measured in kilometres or miles.
 LONG_ROAD = 2000.0
+# Seconds. Plain times are shown as hours and minutes if they run past this, as seconds after midnight do by day.
+CLOCK_FROM = 3 * 3600.0
+# Seconds. A shorter period keeps its plain seconds, in which its few minutes are easier to count.
+SHORTEST_CLOCK_PERIOD = 1800.0
+DAY = 86400.0  # s
 # Defines clockText. Every script that shows a time of day starts with it.
 CLOCK_JS = Path(__file__).with_name("clock.js").read_text(encoding="utf-8")
 
@@ -58,7 +63,7 @@ class Look:
     """Plots hold times less ``midnight``, and positions along the direction of travel in the unit ``place``.
 
     ``top_speed`` (m/s) ends the speed scale. ``source`` names the data on saved images, and ``tag``
-    ends every heading.
+    ends every heading. ``in_hours`` shows plain seconds, which have no ``timezone``, as hours and minutes.
     """
 
     units: str = "metric"
@@ -66,6 +71,7 @@ class Look:
     long_road: bool = False
     direction: int = 1
     timezone: str | None = None
+    in_hours: bool = False
     midnight: float = 0.0
     top_speed: float = 35.0
     source: str = ""
@@ -77,8 +83,7 @@ class Look:
         if zone:
             start = datetime.fromtimestamp(math.floor(study.period[0]), ZoneInfo(zone))
             midnight = start.timestamp() - 3600 * start.hour - 60 * start.minute - start.second
-        some = study.probes[:: len(study.probes) // 100 + 1]
-        speeds = np.concatenate([[1.0], *(np.diff(track.x) / np.diff(track.t) for track in some)])
+        first, last = study.period
         return cls(
             units=units,
             dark=dark,
@@ -86,7 +91,8 @@ class Look:
             direction=study.frame.direction,
             timezone=zone,
             midnight=midnight,
-            top_speed=float(np.clip(np.percentile(speeds, 97), 10, 50)),
+            in_hours=not zone and first >= 0 and CLOCK_FROM < last <= DAY and last - first >= SHORTEST_CLOCK_PERIOD,
+            top_speed=_top_speed(study) or cls.top_speed,
             source=f"Data set: {study.title}",
         )
 
@@ -118,6 +124,8 @@ class Look:
 
     @property
     def time_axis(self) -> Axis:
+        if self.in_hours:
+            return Axis("Time", "h:mm", clock=True)
         return Axis("Time of day", clock=True) if self.timezone else Axis("Time", "s")
 
     @property
@@ -147,6 +155,15 @@ class Look:
 
     def place_text(self, x: float) -> str:
         return self.place_axis.text(x * self.place.factor)
+
+
+def _top_speed(study: Study) -> float | None:
+    """What hardly any probe or mainline station exceeds (m/s); None where nothing measures speed."""
+    some = study.probes[:: len(study.probes) // 100 + 1]
+    probes = [np.diff(track.x) / np.diff(track.t) for track in some]
+    stations = [each.speeds[np.isfinite(each.speeds)] for each in study.stations if each.kind == "mainline"]
+    tops = [np.percentile(speeds, 97) for group in (probes, stations) if (speeds := np.concatenate([[], *group])).size]
+    return float(np.clip(max(tops), 10, 50)) if tops else None
 
 
 UNKNOWN = "–"

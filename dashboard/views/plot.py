@@ -52,6 +52,8 @@ class Plot:
         self.renderers = {renderer.name: renderer for renderer in self.figure.renderers}
         axes_and_tools.format_axis(self.figure.below[0], axes[0], 5 if tools else 3)
         axes_and_tools.format_axis(self.figure.left[0], axes[1], 5 if tools else 3)
+        for grid in self.figure.center:
+            grid.ticker = (self.figure.below, self.figure.left)[grid.dimension][0].ticker
         self.figure.below[0].major_label_policy = models.NoOverlap(min_distance=6)
         text: dict[str, str | None] = {"color": colour("text", look.dark), "font-family": FONT, "padding": "7px 10px 0"}
         self._heading = models.Div(sizing_mode="stretch_width", margin=0, styles=text)

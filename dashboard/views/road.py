@@ -11,12 +11,19 @@ from .focus import Vehicle, Window, evenly_chosen, traffic_of
 from .layers import Layer, Line, Raster
 from .look import Look
 from .plot import Plot
-from .sampling import Span, Traffic, joined_tracks, paths, road_speeds
+from .road_margin import MARGIN_LAYERS, MARGIN_SHARE, RoadMargin
+from .sampling import Span, Traffic, joined_tracks, road_speeds
 
 # Rows and columns of the field, until the browser has said how large the plot is.
 PIXELS = 150, 480
 # Probes. More lines than this blur into hatching.
 MOST_PROBES = 110
+# Probes, where the picture is mostly the stations' work and the lines must not hide it.
+MOST_PROBES_WITH_STATIONS = 30
+# Of the picture. Less than this is blank in most, before the first vehicle and after the last.
+NOTABLE_BLANK_SHARE = 0.3
+# Of the section, added at each end beside a margin, so that the marks of the end stations are whole.
+END_ROOM_SHARE = 0.018
 PROBE_LINES = {"Measured": "measured", "Reconstructed": "reconstructed", "Both": "both", "None": "none"}
 
 
@@ -24,6 +31,8 @@ class TimeSpacePlot(Plot):
     """Time across and position up. Its own methods take seconds and metres."""
 
     pixels = PIXELS
+    # Of the width, kept clear of the road on the left.
+    margin_share = 0.0
 
     def __init__(self, name: str, title: str, look: Look, layers: Sequence[Layer], *, pannable: bool = True) -> None:
         super().__init__(name, title, look, (look.time_axis, look.place_axis), layers, pannable=pannable)
@@ -34,7 +43,10 @@ class TimeSpacePlot(Plot):
         if self._extent == (times, places):
             return False
         self._extent = times, places
-        self.frame(self.look.times(times), self.look.places(places), bounded=bounded)
+        (start, end), (entry, exit) = self.look.times(times), self.look.places(places)
+        margin = (end - start) * self.margin_share / (1 - self.margin_share)
+        room = (exit - entry) * END_ROOM_SHARE * bool(margin)
+        self.frame((start - margin, end), (entry - room, exit + room), bounded=bounded)
         return True
 
     def to_road(self, x: float, y: float) -> tuple[float, float]:
@@ -43,7 +55,12 @@ class TimeSpacePlot(Plot):
 
     @property
     def in_view(self) -> tuple[Span, Span]:
+        """The times and places of the road that are in view."""
         (start, entry), (end, exit) = (self.to_road(x, y) for x, y in zip(*self.visible, strict=True))
+        if self.margin_share and self._extent:
+            start += self.margin_share * (end - start)
+            entry, exit = np.clip((entry, exit), *self._extent[1]).tolist()
+            exit = max(exit, entry + 1.0)
         return (start, end), (entry, exit)
 
     def trace(self, layer: str, t: ArrayLike = (), x: ArrayLike = ()) -> None:
@@ -52,11 +69,12 @@ class TimeSpacePlot(Plot):
     def trace_vehicles(self, layer: str, traffic: Traffic, labels: ArrayLike, points: int = 120) -> None:
         labels = np.atleast_1d(floats(labels))
         labels = labels[(labels >= traffic.labels[0]) & (labels <= traffic.labels[1])]
-        self.trace(layer, *paths(traffic.surface, labels, *self.in_view, points))
+        self.trace(layer, *traffic.known_paths(labels, *self.in_view, points))
 
     def paint(self, layer: str, values: Floats, scale: Span) -> None:
         """Fill the part in view with a field."""
-        self.field(layer, values, *self.visible, scale)
+        times, places = self.in_view
+        self.field(layer, values, self.look.times(times), self.look.places(places), scale)
 
     def paint_speeds(self, traffic: Traffic, shape: tuple[int, int] | None = None) -> Floats:
         """Solve for the part in view, into the layer "speed". Returns the speeds (m/s)."""
@@ -84,45 +102,84 @@ def speed_layer(look: Look) -> Raster:
     return Raster("speed", "speed", look.speed_axis)
 
 
-class RoadView(TimeSpacePlot):
-    """The whole period, with the probes, the detector, the window and the selected vehicle."""
+def why_blank(reconstruction: Reconstruction, speeds: Floats) -> str:
+    """A notice for a picture of ``speeds`` that has much of it blank."""
+    if np.isnan(speeds).mean() < NOTABLE_BLANK_SHARE:
+        return ""
+    data = "station or training probe" if reconstruction.study.stations else "training probe"
+    return f"Blank is unknown: no {data} speaks for it."
 
-    def __init__(self, look: Look) -> None:
+
+class RoadView(TimeSpacePlot):
+    """The whole period, with the probes, the detector, the window and the selected vehicle.
+
+    With ``stations`` it has a ``margin`` for them and the ramps, in place of the detector's line.
+    """
+
+    def __init__(self, look: Look, *, stations: bool = False) -> None:
+        probe = " probe" * stations
         layers = [
             speed_layer(look),
-            Line("training", "training", "training", alpha=0.75, width=0.9),
-            Line("held_out", "held_out", "held out", alpha=0.85, width=0.9, dash="dashed"),
+            Line("training", "training", f"training{probe}", alpha=0.75, width=0.9),
+            Line(
+                "held_out",
+                "held_out",
+                "held-out probe" if stations else "held out",
+                alpha=0.85,
+                width=0.9,
+                dash="dashed",
+            ),
             Line("reconstructed", "estimate", "reconstructed", width=1.1),
             Line("detector", "training", "detector", width=3, dash="dotted"),
             Line("window", "focus", "window", width=2),
             Line("halo", "halo", width=5.5),
             Line("selected", "estimate", "selected", width=3),
+            *(MARGIN_LAYERS if stations else ()),
         ]
         super().__init__("road", "Speed on the road", look, layers)
+        self.margin = RoadMargin(self) if stations else None
+        self.margin_share = MARGIN_SHARE if stations else 0.0
         self.shown_probes: Ints = np.array([], dtype=int)
         self._drawn: object = None
+        self._ramps_drawn: object = None
+        self._title, self._unused_layers = "", []
 
     def draw(self, reconstruction: Reconstruction, lines: str = "measured") -> None:
-        traffic, times = traffic_of(reconstruction), self.in_view[0]
-        self.paint_speeds(traffic)
-        if self._drawn != (reconstruction.split, times, lines):
-            self._drawn = reconstruction.split, times, lines
+        """All but the ramps, which take a while to infer."""
+        traffic = traffic_of(reconstruction)
+        self.notice(why_blank(reconstruction, self.paint_speeds(traffic)))
+        if self._drawn != (reconstruction.split, self.visible, lines):
+            self._drawn = reconstruction.split, self.visible, lines
             self._draw_measurements(reconstruction, lines)
         labels = reconstruction.scores.labels[self.shown_probes] if lines in ("reconstructed", "both") else []
         self.trace_vehicles("reconstructed", traffic, labels, points=48)
 
+    def draw_ramps(self, reconstruction: Reconstruction) -> None:
+        if self.margin and self._ramps_drawn != (reconstruction.split, self.visible):
+            self._ramps_drawn = reconstruction.split, self.visible
+            self.margin.draw_ramps(reconstruction)
+            self._show_key()
+
     def _draw_measurements(self, reconstruction: Reconstruction, lines: str) -> None:
         tracks, times, detector = reconstruction.probes.tracks, self.in_view[0], reconstruction.study.detector
         present = np.flatnonzero([track.t[0] < times[1] and track.t[-1] > times[0] for track in tracks])
-        shown = self.shown_probes = evenly_chosen(present, MOST_PROBES if lines != "none" else 0)
+        most = 0 if lines == "none" else MOST_PROBES_WITH_STATIONS if self.margin else MOST_PROBES
+        shown = self.shown_probes = evenly_chosen(present, most)
         trains, measured = reconstruction.split.trains[shown], lines in ("measured", "both")
+        absent = ["reconstructed"] * (lines in ("measured", "none") or not tracks)
         for layer, group in (("training", trains), ("held_out", ~trains)):
             self.trace(layer, *joined_tracks([tracks[i] for i in shown[group & measured]], times))
-        self.trace("detector", detector.t[[0, -1]], np.nan if detector.assumed else detector.position)
-        absent = [] if measured else ["training", "held_out"]
-        absent += ["reconstructed"] * (lines in ("measured", "none")) + ["detector"] * detector.assumed
+            absent += [layer] * (not (group & measured).any())
+        no_detector = detector.assumed or self.margin is not None
+        self.trace("detector", detector.t[[0, -1]], np.nan if no_detector else detector.position)
+        if self.margin:
+            self.margin.draw_stations(reconstruction)
         some = f" · {shown.size} of {present.size:,} probes drawn" if 0 < shown.size < present.size else ""
-        self.retitle(f"Speed on the road{some}", without=absent)
+        self._title, self._unused_layers = f"Speed on the road{some}", absent + ["detector"] * no_detector
+        self._show_key()
+
+    def _show_key(self) -> None:
+        self.retitle(self._title, without=[*self._unused_layers, *(self.margin.unused_layers if self.margin else ())])
 
     def draw_focus(self, reconstruction: Reconstruction, window: Window, vehicle: Vehicle) -> None:
         traffic = traffic_of(reconstruction)

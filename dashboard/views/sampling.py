@@ -1,26 +1,45 @@
 """A surface, sampled for drawing. Everything here is in metres, seconds and vehicles."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...solver import Diagram, Surface, Track
-from ...solver.arrays import Floats
+from ...solver.arrays import Bools, Floats
 from ...solver.fields import count_grid
 
 Span = tuple[float, float]
 # Vehicles between which N(t, x) is interpolated: about one for each column of a picture.
 LABELS_PER_PICTURE = 500
+# Vehicles timed for each column of a corridor's picture. With two, even half the usual flow fills every column.
+LABELS_PER_COLUMN = 2
 
 
 @dataclass(frozen=True)
 class Traffic:
-    """A surface, the labels for which it holds, and the diagram that says how fast an empty road is."""
+    """A surface, the labels for which it holds, and the diagram that says how fast an empty road is.
+
+    ``is_known(t, x)`` says where the data reach, if not everywhere. ``with_ramps`` means that the labelled vehicles
+    are not all the traffic, so that the road between two of them is not empty.
+    """
 
     surface: Surface
     labels: Span
     diagram: Diagram
+    is_known: Callable[[ArrayLike, ArrayLike], Bools] | None = None
+    with_ramps: bool = False
+
+    def blanked(self, values: Floats, t: Floats, x: Floats) -> Floats:
+        """``values`` at times ``t`` and positions ``x``, with NaN where no data reach."""
+        return np.where(self.is_known(t, x), values, np.nan) if self.is_known else values
+
+    def known_paths(self, labels: Floats, times: Span, places: Span, points: int) -> tuple[Floats, Floats]:
+        """``paths``, without their positions where no data reach."""
+        t, x = paths(self.surface, labels, times, places, points)
+        return t, self.blanked(x, t, x)
 
 
 def centres(span: Span, count: int) -> Floats:
@@ -47,7 +66,27 @@ def road_counts(traffic: Traffic, times: Span, places: Span, shape: tuple[int, i
 
 
 def road_speeds(traffic: Traffic, times: Span, places: Span, shape: tuple[int, int]) -> Floats:
-    """The speed at each pixel, from the vehicle that is there. An empty road has the free-flow speed."""
+    """The speed at each pixel, with rows of rising x; NaN where it is unknown."""
+    speeds = (_passing_speeds if traffic.with_ramps else _vehicle_speeds)(traffic, times, places, shape)
+    return traffic.blanked(speeds, centres(times, shape[1])[None], centres(places, shape[0])[:, None])
+
+
+def _passing_speeds(traffic: Traffic, times: Span, places: Span, shape: tuple[int, int]) -> Floats:
+    """From the time that the vehicles before and after each pixel take to cross its row.
+
+    These are the speeds of ``Estimate.cells`` to within a pixel, which would take ten times as long to count flows too.
+    """
+    labels = np.linspace(*labels_in_view(traffic, times, places), LABELS_PER_COLUMN * shape[1])
+    crossings = traffic.surface.crossing_time(labels[:, None], np.linspace(*places, shape[0] + 1)[None]).T
+    t, seconds = centres(times, shape[1]), np.full(shape, np.nan)
+    for row, (enters, leaves) in enumerate(pairwise(crossings)):
+        if (known := np.isfinite(enters + leaves)).any():
+            seconds[row] = np.interp(t, (enters + leaves)[known] / 2, (leaves - enters)[known], np.nan, np.nan)
+    return (places[1] - places[0]) / shape[0] / np.maximum(seconds, 1e-9)
+
+
+def _vehicle_speeds(traffic: Traffic, times: Span, places: Span, shape: tuple[int, int]) -> Floats:
+    """From the vehicle that is at each pixel. An empty road has the free-flow speed."""
     counts, step = road_counts(traffic, times, places, shape)
     state, diagram = traffic.surface.state(centres(times, shape[1])[None], counts), traffic.diagram
     reach = 1.5 * step * state.spacing + (places[1] - places[0]) / shape[0] / 2

@@ -39,7 +39,7 @@ class TrajectoryView(TimeSpacePlot):
 
     def _draw_measured(self, reconstruction: Reconstruction, vehicle: Vehicle, unkeyed: list[str]) -> None:
         split, probe = reconstruction.split, vehicle.probe
-        filled, title = {}, f"Vehicle {vehicle.label:.0f} · not a probe"
+        filled, title = {}, f"Vehicle {vehicle.label:.0f}" + " · not a probe" * bool(split.probes.tracks)
         if probe is not None:
             track, trains = split.probes.tracks[probe], split.trains[probe]
             filled = {"training" if trains else "held_out": track}
@@ -56,13 +56,16 @@ class TrajectoryView(TimeSpacePlot):
     def _draw_band(self, reconstruction: Reconstruction, vehicle: Vehicle, band: Band | None) -> None:
         estimate, look = reconstruction.estimate, self.look
         estimated = float(estimate.travel_time(vehicle.label, reconstruction.section))
-        lines, outlines = [f"Estimated {amount(estimated, 's')}"], []
+        lines, outlines = (
+            [f"Estimated {amount(estimated, 's')}" if np.isfinite(estimated) else "Travel time unknown"],
+            [],
+        )
         if band and np.isfinite(estimated):
             x = np.linspace(*reconstruction.section, 100)
             passing, trip = band.crossing_time(estimate, vehicle.label, x), band.travel_time(estimate, vehicle.label)
             t = np.append(passing.low, passing.high[::-1])
             outlines = [(t - look.midnight, np.append(x, x[::-1]) * look.place.factor)]
-            lines.append(f"90%: {float(trip.low):.0f} to {float(trip.high):.0f} s")
+            lines.append(f"90%: {float(trip.low):,.0f} to {float(trip.high):,.0f} s")
         if vehicle.probe is not None:
             lines.append(f"Measured {amount(reconstruction.scores.measured[vehicle.probe], 's')}")
         self.areas("band", outlines)

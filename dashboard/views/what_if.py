@@ -1,12 +1,14 @@
 """A scenario beside its baseline: both roads, their difference, travel times and the queue."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.outcome import Outcome
 from ...data.analysis.what_if.scenario import Scenario
+from ...solver.arrays import Bools
 from .colours import SERIES
 from .layers import Dots, Line, Raster, Words
 from .look import Axis, Look, amount, round_up
@@ -49,7 +51,8 @@ class OutcomeViews:
         return self.scenario, self.baseline, self.difference, self.times, self.queue
 
     def draw_maps(self, reconstruction: Reconstruction, scenario: Scenario, outcome: Outcome) -> None:
-        before = Traffic(outcome.baseline, outcome.baseline_label_range, reconstruction.diagram)
+        known = _known_in(reconstruction, scenario)
+        before = Traffic(outcome.baseline, outcome.baseline_label_range, reconstruction.diagram, known)
         after = self.scenario.paint_speeds(traffic_in(reconstruction, scenario, outcome))
         change = after - self.baseline.paint_speeds(before, (after.shape[0], after.shape[1]))
         self.difference.paint(
@@ -89,7 +92,13 @@ class OutcomeViews:
 
 
 def traffic_in(reconstruction: Reconstruction, scenario: Scenario, outcome: Outcome) -> Traffic:
-    return Traffic(outcome.scenario, outcome.scenario_label_range, scenario.diagram or reconstruction.diagram)
+    diagram = scenario.diagram or reconstruction.diagram
+    return Traffic(outcome.scenario, outcome.scenario_label_range, diagram, _known_in(reconstruction, scenario))
+
+
+def _known_in(reconstruction: Reconstruction, scenario: Scenario) -> Callable[[ArrayLike, ArrayLike], Bools] | None:
+    """Measured traffic is known where its estimate is. Traffic that the model makes is known everywhere."""
+    return reconstruction.estimate.is_known if scenario.start_from == "measured" else None
 
 
 def outcome_numbers(outcome: Outcome, look: Look) -> list[tuple[str, str]]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....data.analysis.reconstruction import Reconstruction, reconstruct
+from ....data.bundled import simulated_hour
 from ...components.player import Scene
 from ...views.focus import Vehicle, Window, default_vehicle, evenly_chosen, traffic_of
 from ...views.histogram import HistogramView
@@ -23,7 +24,8 @@ class PaperExperiment(Lesson):
     text = (
         "Han, Yao and Friesz took an hour of Mobile Century data: about 5,000 vehicles and 97 probes. They solved "
         "with 44 probes, keeping a fix every 30 to 90 s. These are their six result figures, drawn for the data set "
-        "that is open. To use your copy of Mobile Century, drop it on the Data tab."
+        "that is open, or for the simulated hour if it has no probes. To use your copy of Mobile Century, drop it on "
+        "the Data tab."
     )
     equation = r"X(t, n) = x_p\!\left(t - \tfrac{n - n_p}{k}\right) - (n - n_p)\, s_\text{min}"
     question = "With those settings, how large is the mean error in the travel times of the held-out probes?"
@@ -31,7 +33,10 @@ class PaperExperiment(Lesson):
     live = False
 
     def adapt(self, look: Look) -> Look:
-        return look
+        if self.shown.probes.tracks:
+            return look
+        self.shown = reconstruct(simulated_hour())
+        return Look.of(self.shown.study, units=look.units, dark=look.dark)
 
     def make_plots(self) -> Sequence[Plot]:
         look, probes = self.look, len(self.shown.probes.tracks)

@@ -1,0 +1,80 @@
+"""The few numbers that head the page and the report, each over what it is."""
+
+import math
+
+import numpy as np
+
+from ...data.analysis.reconstruction import Reconstruction
+from ...data.analysis.summary import SAMPLED_VEHICLES, unknown_trips, warnings_about
+from ..components.messages import in_page_terms
+from ..components.readout import paragraph, tiles
+from ..views.look import Look, amount
+
+# Tiles. More would leave a small screen no room for a warning, so the time to solve gives way.
+MOST_TILES = 4
+# Characters. A longer warning would not fit beside the numbers, so its first sentence stands for it.
+LONGEST_WARNING = 170
+
+Tiles = list[tuple[str, str]]
+
+
+def headline_numbers(reconstruction: Reconstruction, look: Look, *, timed: bool = True) -> Tiles:
+    numbers = _of_corridor(reconstruction, look) if reconstruction.study.stations else _of_probes(reconstruction)
+    if unknown_trips(reconstruction):
+        labels = np.linspace(*reconstruction.counted_labels, SAMPLED_VEHICLES)
+        share = np.isnan(reconstruction.estimate.travel_time(labels, reconstruction.section)).mean()
+        numbers.append(("of trips unknown", f"{share:.0%}"))
+    if timed and len(numbers) < MOST_TILES:
+        numbers.append(("to solve", amount(1000 * reconstruction.seconds, "ms")))
+    return numbers
+
+
+def number_strip(numbers: Tiles, reconstruction: Reconstruction) -> str:
+    """The numbers, beside the data set that they are about and any warning."""
+    warnings, title = warnings_about(reconstruction), reconstruction.study.title
+    aside = paragraph(f"{title}: {_in_brief(warnings)}", "warning") if warnings else paragraph(f"Data set: {title}")
+    return f'<div class="headline">{tiles(numbers)}<aside>{aside}</aside></div>'
+
+
+def _in_brief(warnings: list[str]) -> str:
+    first = in_page_terms(warnings[0])
+    more = f" And {len(warnings) - 1} more: see Data." if len(warnings) > 1 else ""
+    if len(first) > LONGEST_WARNING and ". " in first:
+        return f"{first.split('. ')[0]}.{more or ' See Data.'}"
+    return first + more
+
+
+def _of_probes(reconstruction: Reconstruction) -> Tiles:
+    held_out, training = reconstruction.scores.held_out, reconstruction.scores.training
+    share = amount(100 * reconstruction.probe_share, "%", 2)
+    return [
+        (f"travel-time error, {held_out.count:,} held out", amount(held_out.mape, "%", 1)),
+        ("on training probes", amount(training.mape, "%", 1)),
+        (
+            f"train: {share} of traffic",
+            f"{reconstruction.split.trains.sum():,} of {len(reconstruction.probes.tracks):,} probes",
+        ),
+    ]
+
+
+def _of_corridor(reconstruction: Reconstruction, look: Look) -> Tiles:
+    """Only the errors that are known."""
+    scores, split, probes = reconstruction.station_scores, reconstruction.stations, reconstruction.scores.held_out
+    where = f"{counted(scores.count, 'station')} held out"
+    numbers = []
+    if math.isfinite(scores.speed_mae):
+        numbers.append((f"speed error, {where}", amount(scores.speed_mae, look.speed, 1)))
+    if math.isfinite(scores.flow_error):
+        numbers.append(("flow error there" if numbers else f"flow error, {where}", amount(scores.flow_error, "%", 1)))
+    if probes.count:
+        numbers.append((f"travel-time error, {counted(probes.count, 'probe')}", amount(probes.mape, "%", 1)))
+    if not numbers:
+        held_out = split.held_out or not reconstruction.split.trains.all()
+        numbers.append(("nothing held out can be compared" if held_out else "nothing is held out", "Not scored"))
+    training, total = int(reconstruction.split.trains.sum()), len(split.training) + len(split.held_out)
+    with_probes = f"with {counted(training, 'probe')}" if training else "the estimate"
+    return [*numbers, (f"train {with_probes}", f"{len(split.training):,} of {counted(total, 'station')}")]
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"

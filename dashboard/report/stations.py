@@ -1,0 +1,143 @@
+"""Stations and ramps in words and tables, as HTML that the page and the report share.
+
+With ``buttons``, a station's name has the action ("station", id), and a finding has ("overrule", id, kind).
+"""
+
+import math
+
+import numpy as np
+
+from ...data.analysis.ramps import Ramp
+from ...data.analysis.reconstruction import Reconstruction
+from ...data.analysis.station_scores import StationComparison, StationScores
+from ...solver.estimation.stations.faults import StationFault
+from ..components.readout import Button, heading, html_table, paragraph, tiles
+from ..views.look import FLOW, Look, amount
+from ..views.road_margin import mainline_stations, ramp_kind, station_role
+from ..views.station import diagram_at
+from .headline import counted
+
+_ROLES = {
+    "held out": "The estimate never saw it, so its errors are honest.",
+    "training": "The estimate uses it, so its errors flatter.",
+    "reference": "The estimate uses it, and its count labels the vehicles.",
+}
+
+
+def station_health(reconstruction: Reconstruction, look: Look, *, buttons: bool = False) -> str:
+    checked = "Held-out stations are not checked." if reconstruction.stations.held_out else ""
+    if not reconstruction.faults:
+        sound = "No training station was found to be dead, stuck, imputed, biased, misplaced or on a wrong clock."
+        return heading("Station health", f"{sound} {checked}")
+    places = {station.id: station.position for station in reconstruction.study.stations}
+    faults = sorted(reconstruction.faults, key=lambda fault: places.get(fault.station, -math.inf))
+    mainline = {station.id for station in mainline_stations(reconstruction)}
+    rows = [
+        [
+            _name(fault.station, buttons and fault.station in mainline),
+            fault.kind,
+            _seen_and_done(fault, look),
+            *([_overrule(fault) if fault.station in places else ""] if buttons else []),
+        ]
+        for fault in faults
+    ]
+    found = f"{counted(len(faults), 'finding')} at {counted(len({fault.station for fault in faults}), 'station')}."
+    about = " ".join(filter(None, [found, "Overrule reverses what is done about one." * buttons, checked]))
+    columns = ["Station", "Finding", "Seen, and done", *[""] * buttons]
+    return heading("Station health", about) + html_table(columns, rows, words=(0, 1, 2))
+
+
+def station_errors(reconstruction: Reconstruction, look: Look, *, buttons: bool = False) -> str:
+    rows = []
+    for comparison in reconstruction.compare_stations():
+        station, scores = comparison.station, StationScores.of([comparison])
+        speeds = (
+            amount(scores.speed_mae * look.speed.factor, "", 1),
+            amount(scores.speed_bias * look.speed.factor, "", 1, signed=True),
+        )
+        role, flow = station_role(reconstruction, station), amount(scores.flow_error, "%", 1)
+        rows.append((_name(station.id, buttons), look.place_text(station.position), role, *speeds, flow))
+    columns = "Station", "At", "Role", f"Speed MAE ({look.speed.name})", f"Bias ({look.speed.name})", "Flow error"
+    about = "Trust those of held-out stations. Flow is over five minutes. A dash means no record or no estimate."
+    return heading("Errors at each station", about) + html_table(columns, rows, words=(0, 2))
+
+
+def ramp_list(reconstruction: Reconstruction, look: Look) -> str:
+    if not (ramps := reconstruction.ramps):
+        enough = len(reconstruction.stations.corridor.count_stations) > 1
+        why = "the training stations’ counts imply none" if enough else "it takes two training stations to infer one"
+        return heading("Ramps", f"None is counted in the section, and {why}.")
+    rows = [
+        (
+            ramp.name,
+            f"{'inferred' if ramp.inferred else 'counted'} {ramp_kind(ramp)}",
+            " to ".join(dict.fromkeys(map(look.place_text, ramp.stretch))),
+            _hourly(ramp.mean_flow),
+            _range(ramp),
+        )
+        for ramp in ramps
+    ]
+    about = "Flow that leaves is negative."
+    if any(ramp.inferred for ramp in ramps):
+        about += " An inferred ramp is the net gain between two stations: it may be several ramps, or miscounting."
+    columns = "Ramp", "Kind", "At", f"Mean ({FLOW.name})", "Over 15 minutes"
+    return heading("Ramps", about) + html_table(columns, rows, words=(0, 1))
+
+
+def about_station(reconstruction: Reconstruction, comparison: StationComparison, look: Look) -> str:
+    """One station's role, errors and findings, with their buttons."""
+    station, scores = comparison.station, StationScores.of([comparison])
+    role, (entry, exit) = station_role(reconstruction, station), reconstruction.section
+    lanes = f", {counted(station.lanes, 'lane')}" if station.lanes else ""
+    outside = "" if entry <= station.position <= exit else "It is outside the section, where nothing is estimated."
+    errors = [
+        ("speed error", scores.speed_mae, amount(scores.speed_mae, look.speed, 1)),
+        ("flow error", scores.flow_error, amount(scores.flow_error, "%", 1)),
+    ]
+    faults = [fault for fault in reconstruction.faults if fault.station == station.id]
+    rows = [(f"{fault.kind.capitalize()}: {_seen_and_done(fault, look)}", _overrule(fault)) for fault in faults]
+    other_lanes = diagram_at(reconstruction, station) != reconstruction.diagram
+    scaled = " The diagram is scaled to its lanes." * other_lanes
+    none = "Held-out stations have no health check." if role == "held out" else "The health check found nothing."
+    return (
+        heading(
+            f"Station {station.id:.40} · {role}",
+            f"At {look.place_text(station.position)}{lanes}. {outside or _ROLES[role]}",
+        )
+        + tiles((name, text) for name, value, text in errors if math.isfinite(value))
+        + (html_table(("Findings", ""), rows) if rows else paragraph(none, "help"))
+        + paragraph(f"The plots below have its records as it reported them, less any left out.{scaled}", "help")
+    )
+
+
+def ramps_in_what_if(reconstruction: Reconstruction) -> str:
+    """A warning, where the road has ramps."""
+    if not reconstruction.ramps:
+        return ""
+    return paragraph(
+        f"What-if knows nothing of this section’s {counted(len(reconstruction.ramps), 'ramp')}. It follows only the "
+        "vehicles counted at the reference station, as if none joined or left, so queues and delays may be far out.",
+        "warning",
+    )
+
+
+def _name(station: str, button: bool) -> str | Button:
+    return Button(station, f"Show station {station}", ("station", station), link=True) if button else station
+
+
+def _overrule(fault: StationFault) -> Button:
+    verb = "Restore" if fault.overruled else "Overrule"
+    return Button(verb, f"{verb} {fault.kind} at {fault.station}", ("overrule", fault.station, fault.kind))
+
+
+def _seen_and_done(fault: StationFault, look: Look) -> str:
+    return f"{fault.seen(look.length.name, look.length.factor)} {fault.action}"
+
+
+def _hourly(flow: float) -> str:
+    return amount(flow * FLOW.factor, signed=True)
+
+
+def _range(ramp: Ramp) -> str:
+    known = ramp.flow[np.isfinite(ramp.flow)]
+    return f"{_hourly(known.min())} to {_hourly(known.max())}" if known.size else "unknown"
