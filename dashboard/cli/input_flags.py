@@ -52,6 +52,7 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
         "speed",
         "occupancy",
         "kind",
+        "direction",
     ):
         add(f"--{role}-column", metavar="NAME", help=f"the count table's {role.removeprefix('count-')}")
 

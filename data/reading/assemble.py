@@ -96,6 +96,7 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
         period is not None,
         route=cleaned.route,
         edges=probes.edges,
+        site_is_the_probes="site" in reading.choices,
     )
     road.preferred_station = mobile_century.PAPER_STATION if is_paper else None
 

@@ -73,9 +73,11 @@ class Reading(ExitStack):
         wanted = self.offer(field, names[0] if len(names) == 1 else default, names)
         if wanted is None:
             self.ask(field, f"The files hold several {what}s ({listed(names)}). Choose one with {{flag}}.")
-        for name in sorted(names, key=lambda name: name != wanted):
-            if name.casefold() == wanted.strip().casefold():
-                return name
+        # The probes and the counts may each have sites of their own, so the option can list several.
+        for one in [wanted, *wanted.split(",")] if field == "site" else [wanted]:
+            for name in sorted(names, key=lambda name: name != one):
+                if name.casefold() == one.strip().casefold():
+                    return name
         if self.partial:
             raise MismatchError(f"The start of the files has no {what} {wanted!r}.")
         self.ask(field, f"There is no {what} {wanted!r}. Set {{flag}} to one of: {listed(names)}.")

@@ -43,7 +43,7 @@ class ReadOptions:
     longitude_column, probe_lane_column
         Headers in the probe table. An empty string says that the table has no such column.
     count_time_column, count_date_column, count_column, count_position_column, station_column, lane_column,
-    speed_column, occupancy_column, kind_column
+    speed_column, occupancy_column, kind_column, direction_column
         Headers in the count table, likewise.
     position_unit, count_position_unit
         ``m``, ``km``, ``ft`` or ``mi``.
@@ -133,6 +133,7 @@ class ReadOptions:
     speed_unit: str | None = None
     occupancy_unit: str | None = None
     day: str | None = None
+    direction_column: str | None = None
 
     def __post_init__(self) -> None:
         self._make_plain()

@@ -25,6 +25,7 @@ _QUESTIONS = {
         "count_position_column": ("Position", "Where the detector stands along the road.", "text"),
         "station_column": ("Station", "Tells the detectors apart.", "text"),
         "lane_column": ("Lane", "Only where each lane has its own row.", "text"),
+        "direction_column": ("Direction or road", "Tells the carriageways apart. Only one is read.", "text"),
         "kind_column": ("Kind of station", "Says mainline, on-ramp or off-ramp.", "text"),
     },
     "Units and spelling": {

@@ -28,6 +28,9 @@ _TITLES = {
     "lane": "lane laneid laneno lanenumber laneindex",
     "kind": "kind stationkind stationtype lanetype detectortype sensortype roadtype facilitytype type",
     "density": "density",
+    "direction": "direction dir traveldirection directionoftravel bound carriageway richtung fahrtrichtung sentido "
+    "sens richting rijrichting direzione direccion",
+    "road": "fwy freeway highway highwayid highwayname motorway road roadname roadnumber strasse autobahn carretera",
 }
 _ROLES = {role: titles.split() for role, titles in _TITLES.items()}
 _KNOWN = {title for titles in _ROLES.values() for title in titles} | {"speed", "occupancy"}
@@ -40,8 +43,11 @@ _KEYWORDS = {
     "longitude": {"longitude", "lon", "lng"},
     "count": {"count", "volume", "flow"},
     "station": {"station", "detector", "sensor"},
+    "direction": {"direction", "dir", "richtung"},
 }
-_OTHER = "type class length width speed headway travel zone error accuracy gap lane satellite sat sample point end acc"
+_OTHER = (
+    "type class length width speed headway travel zone error accuracy gap lane satellite sat sample point end acc wind"
+)
 _ID_WORDS = {"id", "no", "nr", "num", "number", "name", "key", "code", "ref", "identifier", "uuid", "hash", "label"}
 
 _UNITS = {

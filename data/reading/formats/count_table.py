@@ -11,11 +11,12 @@ from ..context import listed
 from ..files.headers import find_column, lane_columns, measured_columns, words
 from ..files.tables import Table
 from ..options import SECONDS_PER_RATE, SECONDS_PER_UNIT
+from ..stations.carriageways import heading_in, is_named
 from ..stations.counts import ALL_LANES, MAINLINE, OUTSIDE, QUANTITIES, StationCounts, StationSite, cells_of, plain_ids
 from ..stations.repair import EXTRA_VEHICLES, GREATEST_LANE_FLOW, MOST_LANES
 from ..stations.road import Road
 from .columns import Columns, detect, stated_unit
-from .station_table import documented_direction, kinds_of, place_columns, road_positions
+from .station_table import direction_column, direction_of_positions, kinds_of, place_columns, road_positions
 
 _FIELDS = {
     "time": "count_time_column",
@@ -27,7 +28,9 @@ _FIELDS = {
     "station": "station_column",
     "lane": "lane_column",
     "kind": "kind_column",
+    "direction": "direction_column",
 }
+_TEXT_ROLES = ("station", "lane", "kind", "direction", "road")
 _EITHER_UNIT = {"flow", "flows", "q", "intensity", "debit", "rate"}
 _LOWEST_RATE = 120  # veh/h; a freeway that is worth a study carries more, so smaller values are counts
 _SAMPLED_COUNTS = 5000  # of each chunk; enough to judge their size, and too few to weigh on the memory
@@ -35,7 +38,10 @@ _SAMPLED_COUNTS = 5000  # of each chunk; enough to judge their size, and too few
 
 def detect_count_columns(table: Table) -> dict[str, str | None]:
     roles = ["station", "lane", "end", "duration", "date", "time", "latitude", "longitude", "count", "position"]
-    found = detect(table, [*roles, "kind", "site", "id"])
+    found = detect(table, [*roles, "kind", "road", "site", "id"])
+    found["direction"] = direction_column(table, found.values())
+    if table.reading.options.direction_column == "":
+        found["road"] = None
     fallbacks = [found.pop("site"), found.pop("id")]
     # An id that never repeats numbers the rows.
     repeating = (c for c in fallbacks if c and len(set(table.cells(c))) < len(table.cells(c)))
@@ -88,8 +94,8 @@ def read_count_table(table: Table, road: Road) -> list[StationCounts]:
     rows = rows.drop(columns="end") if at_end and "end" in rows else rows
     titles = {quantity: next(iter(own.values())) for quantity, own in measured.items() if own}
     unconverted = {quantity: (title, stated_unit(table, title, quantity)) for quantity, title in titles.items()}
-    parts = []
-    for site, own in _sites(rows, labels, documented_direction(found), road):
+    parts, rows = [], _with_directions(rows, table)
+    for site, own in _sites(rows, labels, direction_of_positions(table, found, rows), road):
         cells = cells_of(own, list(lanes), table.source)
         rate = SECONDS_PER_RATE.get(unit)
         parts.append(StationCounts(site, cells, rate_seconds=rate, stamped_at_end=at_end, unconverted=unconverted))
@@ -137,7 +143,7 @@ def _rows_near_the_period(columns: Columns, numbers: dict[str, str], road: Road)
         return table.keep(rows, road.near_period(t) | np.isnan(t), OUTSIDE)
 
     numbers = numbers | ({"duration": found["duration"]} if "duration" in found else {})
-    rows = columns.read(numbers, {role: found[role] for role in ("station", "lane", "kind") if role in found}, near)
+    rows = columns.read(numbers, {role: found[role] for role in _TEXT_ROLES if role in found}, near)
     if "duration" in rows and "end" not in rows:
         unit = stated_unit(table, found["duration"], "time") or "s"
         rows = rows.assign(end=rows["t"] + rows["duration"] * SECONDS_PER_UNIT[unit])
@@ -146,13 +152,26 @@ def _rows_near_the_period(columns: Columns, numbers: dict[str, str], road: Road)
     return table.keep_readable(rows, "t", found["time"], "count_time_column"), np.concatenate(samples)
 
 
+def _with_directions(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """With no column for it, the stations' names may give their direction."""
+    if "direction" in rows or table.reading.options.direction_column == "":
+        return rows
+    headings = {name: heading_in(str(name)) for name in rows["station"].unique()}
+    return rows.assign(direction=rows["station"].map(headings)) if len(set(headings.values()) - {""}) > 1 else rows
+
+
 def _sites(
-    rows: pd.DataFrame, labels: dict[str, str], direction: int, road: Road
+    rows: pd.DataFrame, labels: dict[str, str], rising: dict[str, int], road: Road
 ) -> list[tuple[StationSite, pd.DataFrame]]:
-    """Each station with its rows. Rows of another kind under a station's name are a station of their own."""
-    sites = []
-    for name, all_kinds in rows.groupby("station"):
-        listed_site = road.stations.get(str(name), StationSite(str(name), label=labels.get(str(name), "")))
+    """Each station with its rows. Rows of another kind or road under a station's name are a station of their own."""
+    sites, roles = [], [role for role in ("station", "road", "direction") if role in rows]
+    for values, all_kinds in rows.groupby(roles, observed=True):
+        own_names = dict(zip(roles, map(str, values), strict=True))
+        name, heading = own_names["station"], own_names.get("direction", "")
+        listed_site = road.stations.get(name, StationSite(name, label=labels.get(name, "")))
+        if carriageway := f"{own_names.get('road', '')} {heading}".strip():
+            keeps_listed = listed_site.site and (not heading or is_named(listed_site.site, carriageway))
+            listed_site = listed_site if keeps_listed else replace(listed_site, site=carriageway, postmile_direction=0)
         kinds = all_kinds["kind"].replace("", listed_site.kind) if "kind" in rows else pd.Series([listed_site.kind])
         for kind in (distinct := kinds.unique().tolist()):
             own = all_kinds if len(distinct) == 1 else all_kinds[kinds == kind]
@@ -160,7 +179,7 @@ def _sites(
             if len(distinct) > 1 and kind != MAINLINE:
                 site = replace(site, id=f"{site.id} {kind}", label=site.label and f"{site.label} ({kind})", lanes=None)
             if own["x"].notna().any() and math.isfinite(position := float(own["x"].median())):
-                site = replace(site, position=position, postmile_direction=direction or site.postmile_direction)
+                site = replace(site, position=position, postmile_direction=rising[heading] or site.postmile_direction)
             sites.append((site, own))
     return sites
 

@@ -99,7 +99,9 @@ class Inputs:
             return geo.read_gpx(item.file, self.clock, self._reading)
         if item.format is Format.CENTURY_TRIP:
             return mobile_century.read_trip(item.table, self.clock)
-        return read_probe_table(item.table, self.clock, has_route=bool(self.in_role("route")))
+        return read_probe_table(
+            item.table, self.clock, has_route=bool(self.in_role("route")), has_counts=bool(self.in_role("counts"))
+        )
 
     def _of(self, *formats: Format) -> list[Input]:
         return [item for item in self._all if item.format in formats and not item.unused]

@@ -1,15 +1,14 @@
 """Caltrans PeMS station files: 30-second and 5-minute records of a whole district, with no header."""
 
-import math
 import re
 
-import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ..context import MismatchError, Reading
 from ..files.tables import Table
 from ..options import SPEED_UNITS
+from ..stations.carriageways import candidate_sites, runs_with_probes
 from ..stations.counts import (
     ALL_LANES,
     MAINLINE,
@@ -20,7 +19,6 @@ from ..stations.counts import (
     plain_id,
     plain_ids,
 )
-from ..stations.gathering import candidate_sites
 from ..stations.road import Road
 from ..tracks.section import described
 from .columns import text_seconds
@@ -134,19 +132,10 @@ def _wanted_stations(road: Road, reading: Reading) -> set[str] | None:
             f"No mainline station of the metadata lies where the probes drive ({described(road.extent, road.frame)}). "
             "Give the probes in absolute postmiles, or set --station and --detector-position."
         )
-    along = [site for site in sites if _runs_with_probes([s for s in passed if s.site == site], road)]
+    along = [site for site in sites if runs_with_probes([s for s in passed if s.site == site], road)]
     site = reading.pick(
         "site", along + [s for s in sites if s not in along], "road", along[0] if len(along) == 1 else None
     )
     if site not in along:
         reading.warn("station", f"The stations on {site} face the other way than the probes.", "Check --site.")
     return {station.id for station in road.stations.values() if station.site == site}
-
-
-def _runs_with_probes(stations: list[StationSite], road: Road) -> bool:
-    """Absolute postmiles rise to the north and the east."""
-    postmile_direction = stations[0].postmile_direction
-    if road.route is None:
-        return postmile_direction in (0, road.frame.direction)
-    known = np.array([(s.position, s.postmile) for s in stations if math.isfinite(s.postmile)]).reshape(-1, 2)
-    return len(known) < 2 or postmile_direction * np.cov(known.T)[0, 1] >= 0

@@ -30,7 +30,7 @@ def detect_probe_columns(table: Table) -> dict[str, str | None]:
     return found
 
 
-def read_probe_table(table: Table, clock: Clock, *, has_route: bool) -> Probes:
+def read_probe_table(table: Table, clock: Clock, *, has_route: bool, has_counts: bool) -> Probes:
     detected = detect_probe_columns(table)
     if detected["latitude"] and detected["longitude"] and (has_route or not _is_along_the_road(detected["position"])):
         detected["position"] = None
@@ -48,7 +48,9 @@ def read_probe_table(table: Table, clock: Clock, *, has_route: bool) -> Probes:
         numbers = {"lat": columns.need("latitude"), "lon": columns.need("longitude")}
     rows = columns.read(numbers, {role: found[role] for role in ("vehicle", "trip", "site", "lane") if role in found})
     if "site" in rows:
-        site = table.reading.pick("site", sorted(filter(None, rows["site"].unique())) or [""], "site")
+        sites = sorted(filter(None, rows["site"].unique())) or [""]
+        is_for_counts = len(sites) == 1 and has_counts and (options.site or "").casefold() != sites[0].casefold()
+        site = sites[0] if is_for_counts else table.reading.pick("site", sites, "site")
         rows = table.keep(rows, (rows["site"] == site).to_numpy(), "another site")
     rows = rows.assign(t=columns.seconds(columns.stamps(rows, "time"), "time", clock, "time_unit"))
     rows = table.keep_readable(rows, "t", found["time"], "time_column")

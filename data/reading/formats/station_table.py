@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,12 @@ from ...study import METRES_PER_UNIT, Frame
 from ..context import listed
 from ..files.headers import find_column, squashed, words
 from ..files.tables import Table
+from ..stations.carriageways import heading_of, postmile_direction
 from ..stations.counts import MAINLINE, OFF_RAMP, ON_RAMP, OTHER_KIND, StationSite, plain_ids
 from ..stations.road import Road
 from .columns import detect, named_column, stated_unit
 
 _STATION_TOLERANCE = 100.0  # m from the route; a station's coordinates are often those of its roadside cabinet
-_POSTMILE_DIRECTIONS = {"N": 1, "E": 1, "S": -1, "W": -1}
 _KIND_SPELLINGS = {
     MAINLINE: "mainline ml main mainlane mainlanes mainroad maincarriageway freeway motorway through gp generalpurpose",
     ON_RAMP: "onramp on or rampon entry entrance entryramp entranceramp onslip slipon entryslip merge",
@@ -32,7 +32,11 @@ def detect_station_columns(table: Table) -> dict[str, str]:
     found = detect(table, ["station", "id", "latitude", "longitude", "position", "kind"])
     found["station"] = found["station"] or found["id"]
     found["position"] = named_column(table, "Abs_PM") or found["position"]
-    found |= {role: named_column(table, role) for role in ("Fwy", "Dir", "Name", "Lanes")}
+    found |= {role: named_column(table, role) for role in ("Name", "Lanes")}
+    found |= {"road": find_column(table.columns, "road"), "direction": direction_column(table, found.values())}
+    if (given := table.reading.options.direction_column) is not None:
+        found["direction"] = named_column(table, given) or (found["direction"] if given else None)
+        found["road"] = found["road"] if given else None
     if (given := table.reading.options.kind_column) is not None:
         found["kind"] = named_column(table, given) or (found["kind"] if given else None)
     return {role: column for role, column in found.items() if column}
@@ -43,7 +47,7 @@ def read_station_table(table: Table, road: Road, *, negated: bool = False) -> No
     found = detect_station_columns(table)
     numbers = place_columns(found, road) | {role: found[role] for role in ("position", "Lanes") if role in found}
     rows = table.read(
-        numbers, {role: found[role] for role in ("station", "Fwy", "Dir", "Name", "kind") if role in found}
+        numbers, {role: found[role] for role in ("station", "road", "direction", "Name", "kind") if role in found}
     )
     rows = table.keep(rows, (rows["station"] != "").to_numpy(), "no station id")
     positions = road_positions(table, rows, found, road)
@@ -51,23 +55,21 @@ def read_station_table(table: Table, road: Road, *, negated: bool = False) -> No
     if "kind" in rows:
         table.reading.offer("kind_column", found["kind"], [*table.columns, ""])
         rows = rows.assign(type=rows["kind"], kind=kinds_of(table, rows["kind"]))
-    # The compass says how postmiles run, but nothing about other positions.
-    are_postmiles = "position" in found and stated_unit(table, found["position"], "length") == "mi"
-    rising = documented_direction(found) if "Dir" not in found else 0
+    rising = direction_of_positions(table, found, rows)
     for row in rows.to_dict("records"):
         if row["station"] in road.stations:
             table.reading.ledger.merge([table.source], "station listed again")
             continue
-        heading, lanes = keyword(row.get("Dir", ""))[:1], row.get("Lanes", math.nan)
-        freeway, kind = row.get("Fwy", "").removesuffix(".0"), row.get("kind") or MAINLINE
+        heading, lanes = row.get("direction", ""), row.get("Lanes", math.nan)
+        freeway, kind = row.get("road", "").removesuffix(".0"), row.get("kind") or MAINLINE
         if keyword(row.get("type", "")) == "FF":
             kind = _connector_kind(row.get("Name", ""), freeway)
         road.stations[row["station"]] = StationSite(
             row["station"],
             row["x"],
             lanes=int(lanes) if lanes >= 1 else None,
-            site=f"{freeway} {heading}".strip(),
-            postmile_direction=_POSTMILE_DIRECTIONS.get(heading, 0) if are_postmiles or road.extent else rising,
+            site=f"{freeway} {heading_of(heading) or heading}".strip(),
+            postmile_direction=rising[heading],
             postmile=row.get("position", math.nan),
             kind=kind,
             source=table.source,
@@ -92,9 +94,20 @@ def kinds_of(table: Table, texts: pd.Series) -> pd.Series:
     return texts.map(kinds | {"": ""}).astype(object)
 
 
-def documented_direction(found: Mapping[str, str]) -> int:
-    """+1 for a column called position, which in the documented layout rises along the road; else 0."""
-    return int(words(found.get("position", ""))[:1] == ("position",))
+def direction_column(table: Table, taken: Collection[str | None]) -> str | None:
+    """By its title, or by words such as NB and southbound. A lone letter may be any code."""
+    free = [column for column in table.columns if column not in taken]
+    worded = (c for c in free if table.cells(c) and all(len(cell) > 1 and heading_of(cell) for cell in table.cells(c)))
+    return next(worded, None) or find_column(free, "direction")
+
+
+def direction_of_positions(table: Table, found: Mapping[str, str], rows: pd.DataFrame) -> dict[str, int]:
+    """For each direction that the rows name, +1 or -1 as positions rise or fall with its traffic, or else 0."""
+    names = set(rows["direction"].unique()) if "direction" in rows else set()
+    are_postmiles = "position" in found and stated_unit(table, found["position"], "length") == "mi"
+    # In the documented layout, a column called position rises along the road. It cannot do so for two directions.
+    documented = int(words(found.get("position", ""))[:1] == ("position",) and len(names - {""}) < 2)
+    return {name: postmile_direction(name, are_postmiles=are_postmiles) or documented for name in names | {""}}
 
 
 def _connector_kind(name: str, freeway: str) -> str:

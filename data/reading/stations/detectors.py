@@ -8,7 +8,7 @@ import numpy as np
 
 from ....solver import Detector, Station, Track
 from ...errors import InputError
-from ..context import MismatchError, listed
+from ..context import MismatchError
 from ..tracks.section import Stretch, described, on_road
 from .counts import ALL_LANES, MAINLINE, StationCounts
 from .faults import Faults
@@ -57,7 +57,7 @@ def measured_detectors(
     others = [counts for counts in stations.values() if counts is not reference]
     for counts in sorted(others, key=lambda counts: preference(counts, soundness[counts.station.id], road, entry)):
         site = counts.station
-        if not (grid := _usable_grid(counts, grids, errors, reference, detector, road, faults)):
+        if not (grid := _usable_grid(counts, grids, errors, detector, road, faults)):
             continue
         repair = Repair(
             counts, grid, road, faults, site.lanes or (reading.options.lane_count if site.mainline else None)
@@ -163,17 +163,13 @@ def _usable_grid(
     counts: StationCounts,
     grids: Mapping[str, Grid],
     errors: Mapping[str, InputError],
-    reference: StationCounts,
     detector: Detector,
     road: Road,
     faults: Faults,
 ) -> Grid | None:
     """Another station's records in the study's period. If it cannot be used, its rows are dropped."""
     site, reading = counts.station, road.reading
-    if site.site and reference.station.site not in ("", site.site):
-        seen = f"is on {listed([site.site])}, and the reference station on {listed([reference.station.site])}."
-        reason, action = "station on another road", "It was left out. Set --station to study that road."
-    elif not math.isfinite(site.position):
+    if not math.isfinite(site.position):
         seen, reason = "has no position on the road.", "station not placed on the road"
         action = "It was left out. Its metadata, or SUMO's network file, would place it if it is on this road."
     elif site.id in errors:

@@ -1,7 +1,6 @@
 """From the records of all files to the stations of one road, each in metres, m/s and the chosen lanes."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -9,8 +8,8 @@ import pandas as pd
 
 from ...errors import InputError
 from ..context import MismatchError, listed
-from ..tracks.trips import given_direction
-from .counts import MAINLINE, OTHER_KIND, StationCounts, StationSite, lane_order
+from .carriageways import on_one_road
+from .counts import MAINLINE, OTHER_KIND, StationCounts, lane_order
 from .direction import orient
 from .faults import Faults
 from .lanes import keep_lanes, mark_filled_lanes
@@ -26,8 +25,7 @@ def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults)
     if not parts:
         raise road.no_overlap()
     _take_as_mainline(parts, road, faults)
-    if road.extent is None:
-        parts = _on_one_road(parts, road)
+    parts = on_one_road(parts, road)
     travel = cache(lambda: propagation(parts))
     if road.extent is None:
         _check_placed(parts, road)
@@ -44,16 +42,6 @@ def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults)
     return {name: counts for name, counts in stations.items() if not counts.cells.empty}
 
 
-def candidate_sites(stations: Iterable[StationSite], road: Road) -> list[str]:
-    """With no probes: the roads that the stations are on, narrowed by ``--station`` or by the direction given."""
-    stations, options = [station for station in stations if station.mainline and station.site], road.reading.options
-    if options.site is None:
-        direction = {"increasing": 1, "decreasing": -1}.get(given_direction(road.reading) or "")
-        stations = [station for station in stations if station.id == options.station] or stations
-        stations = [station for station in stations if station.postmile_direction == direction] or stations
-    return sorted({station.site for station in stations})
-
-
 def _take_as_mainline(parts: list[StationCounts], road: Road, faults: Faults) -> None:
     """The station that is named, whatever its kind. Beside probes, any station if there is no better one."""
     named = (road.reading.options.station or "").strip().casefold()
@@ -68,17 +56,6 @@ def _take_as_mainline(parts: list[StationCounts], road: Road, faults: Faults) ->
             part.station = replace(part.station, kind=MAINLINE)
             action = "It was taken as one. Check --station and --kind-column."
             faults.add(part.station, "station", "is not marked as a mainline station.", action)
-
-
-def _on_one_road(parts: list[StationCounts], road: Road) -> list[StationCounts]:
-    sites = candidate_sites((part.station for part in parts), road)
-    if not sites:
-        return parts
-    site = road.reading.pick("site", sites, "road")
-    for part in parts:
-        if part.station.site not in ("", site):
-            part.drop_all("station on another road", road.reading.ledger)
-    return [part for part in parts if not part.cells.empty]
 
 
 def _check_placed(parts: list[StationCounts], road: Road) -> None:

@@ -34,6 +34,10 @@ class Road:
         That which was asked for, if ``period_is_set``; else the probes' time, or the chosen day.
     edges
         Where each of SUMO's edges begins.
+    heading
+        The direction that the probes' files give them, in their own words, or "".
+    site_is_the_probes
+        The probes' files have a site of the name that the options give.
     lane_names
         Other names by which ``--lanes`` may call a lane.
     """
@@ -49,6 +53,8 @@ class Road:
     edges: Mapping[str, float] = field(default_factory=dict)
     stations: dict[str, StationSite] = field(default_factory=dict)
     lane_names: dict[str, str] = field(default_factory=dict)
+    heading: str = ""
+    site_is_the_probes: bool = False
     _counted: tuple[float, float] = (math.inf, -math.inf)
     _quarter_hours: Floats = field(default_factory=lambda: np.zeros(0))
 
