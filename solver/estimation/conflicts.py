@@ -109,6 +109,7 @@ def _miscounted(observations: Observations, order: Ints, diagram: Diagram) -> It
     ahead = np.maximum(
         labels.searchsorted(labels - min(AMPLE_VEHICLES, np.ptp(labels) / 8 if labels.size else 0), "right") - 1, 0
     )
+    ahead = np.minimum(ahead, np.arange(ahead.size))  # probes may share a label
     ratios = np.array(
         [_counted_over_held(observations, order[first : own + 1], diagram) for own, first in enumerate(ahead)]
     )
