@@ -1,4 +1,4 @@
-"""The figures of docs/methods.md."""
+"""The figures of docs/methods.md, docs/fused.md and docs/stations.md."""
 
 from dataclasses import replace
 from functools import cache
@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from probewave.data import Settings, Study, reconstruct, simulated_hour
+from probewave.data import Settings, Study, compare_with_truth, reconstruct, simulated_corridor, simulated_hour
 from probewave.solver import Condition, Detector, Incident, Solution, Track, TriangularDiagram, solve_events
 
-from .drawing import BLUE, GREY, KM_H, ORANGE, figure, panels, paths, speed_field, time_space
+from .drawing import BLUE, GREY, KM_H, ORANGE, SPEED_COLOURS, figure, panels, paths, speed_field, time_space
 
 # The page's running example: one lane, on which a closure of a minute sends a jam upstream.
 LANE = TriangularDiagram(v_max=25, rho_max=0.15, rho_crit=0.025)
@@ -61,6 +61,28 @@ def virtual_vehicles() -> Figure:
     given.legend(loc="upper right", framealpha=1)
     surface = reconstruct(closure_study(), Settings(diagram=LANE)).surface
     paths(filled, surface, np.arange(0, FLOW * PERIOD[1], 5), BLUE)
+    return drawing
+
+
+@figure
+def fused() -> Figure:
+    return beside_the_truth("fused")
+
+
+@figure
+def station_field() -> Figure:
+    drawing, row = panels("Simulated traffic", "Estimated from the stations alone", share_y=True)
+    result = reconstruct(simulated_corridor(), Settings(selection="even", train_count=0))
+    found = compare_with_truth(result, columns=270, rows=130)
+    for axes, cells in zip(row, (found.true, found.estimated), strict=True):
+        time_space(axes, result.period, result.section)
+        colours = axes.pcolormesh(
+            found.t_edges, found.x_edges, KM_H * cells.speed, cmap=SPEED_COLOURS, vmin=0, vmax=120
+        )
+    positions = [station.position for station in result.stations.training]
+    row[1].plot(0 * np.array(positions), positions, ">", color="black", markersize=5, clip_on=False, label="Stations")
+    row[1].legend(loc="lower right", framealpha=1)
+    drawing.colorbar(colours, label="Speed (km/h)")
     return drawing
 
 

@@ -33,12 +33,13 @@ def virtual_probes(day, lane):
 
 
 def camera_errors(day, lane, method="fused", probe_minutes=None):
-    """Speed RMSE (km/h) over all camera cells, and travel-time MAPE (%) over the virtual probes that do not train."""
+    """Speed RMSE (km/h) over the camera cells of the period, and travel-time MAPE (%) over the virtual probes that do not train."""
     vehicles = virtual_probes(day, lane)
     probes = vehicles[:: 2 * probe_minutes] if probe_minutes else ()
     result = reconstruct(replace(i24(day, lane), probes=probes), Settings(method=method))
     with np.load(shared_file(f"i24/cameras_{day}.npz")) as cameras:
         t, x, true = cameras["time_s"], cameras["position_m"], cameras["speed_km_h"][lane - 1]
+    t, true = t[t < result.period[1]], true[:, t < result.period[1]]
     t_edges, x_edges = (np.append(at - (at[1] - at[0]) / 2, at[-1] + (at[1] - at[0]) / 2) for at in (t, x))
     speed = 3.6 * result.estimate.cells(t_edges, np.clip(x_edges, *CAMERA_SECTION)).speed
     entry, exit = trips([vehicle for vehicle in vehicles if vehicle not in probes], CAMERA_SECTION)

@@ -10,6 +10,7 @@ OVERTAKING_SHARE = 0.03  # of the probes; if more overtake, one says little abou
 UNDELAYED = 1.4  # free trips; up to this, drivers go as they please
 WIDE_PRIOR = np.array([0.1, 0.3, 1.0, 2.0, 2.0, 1.0])  # for each width; in both cases wide blends start ahead
 IN_ORDER_ODDS = 2.5  # elsewhere, the odds on plain interpolation by count
+SHAPE_CELLS = 7  # errors are summed over so many, so that a stop which is slightly misplaced is not counted twice
 SHAPE_SHARPNESS = 40  # power of the error ratio; 2% more error halves a candidate's weight
 PRIOR_PROBES = 4.0  # probes' worth of belief in the stations' share before cross-validation
 SHARES = np.linspace(0.01, 0.99, 50)  # the stations' shares that are tried
@@ -52,7 +53,8 @@ def weigh_for_trips(errors: Floats, prior: Floats) -> Floats:
 
 def weigh_for_shape(errors: Floats) -> Floats:
     """Weights that put the delay where it happens. ``errors`` are seconds, by candidate, probe and cell."""
-    loss = np.abs(errors[..., :-2] + errors[..., 1:-1] + errors[..., 2:]).mean(axis=(1, 2), dtype=np.float64) + TINY
+    running = np.cumsum(errors, axis=-1)
+    loss = np.abs(running[..., SHAPE_CELLS:] - running[..., :-SHAPE_CELLS]).mean(axis=(1, 2), dtype=np.float64) + TINY
     weights = (loss.min() / loss) ** SHAPE_SHARPNESS
     return weights / weights.sum()
 

@@ -24,7 +24,7 @@ def test_equally_good_candidates_are_averaged():
 
 
 def test_the_shape_goes_to_the_least_error():
-    assert weigh_for_shape(errors([1, 0.7, 1], 100, 3))[1] > 0.99
+    assert weigh_for_shape(errors([1, 0.7, 1], 100, 20))[1] > 0.99
 
 
 def test_overtaking_and_free_drivers_move_the_prior_from_the_narrowest_blend():
