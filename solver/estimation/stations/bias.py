@@ -41,17 +41,17 @@ def count_biases(mainline: Sequence[Station], ramps: Sequence[Station]) -> Itera
         start, end = stations[link].position, stations[link + 1].position
         return sum((flow for position, flow in gains if start < position <= end), np.zeros(edges.size - 1))
 
-    expected = [(flows[i - 1] + gain(i - 1), flows[i + 1] - gain(i)) for i in range(1, len(stations) - 1)]
-    with np.errstate(invalid="ignore", divide="ignore"):
-        kept = [
-            np.nansum(flows[i] + gain(i) + 0 * flows[i + 1]) / np.nansum(flows[i + 1] + 0 * flows[i])
-            for i in range(len(stations) - 1)
-        ]
-    unexplained = np.abs(np.array(kept) - 1) >= LEAST_COUNT_BIAS
-    for own, (one, other) in enumerate(expected, start=1):
+    def has_uncounted_ramp(link: int) -> bool:
+        arriving, leaving = flows[link] + gain(link), flows[link + 1]
+        both = np.isfinite(arriving + leaving)
+        return bool(abs((leaving - arriving)[both].sum()) > LEAST_COUNT_BIAS * leaving[both].sum())
+
+    uncounted = np.array([has_uncounted_ramp(link) for link in range(len(stations) - 1)])
+    for own in range(1, len(stations) - 1):
+        one, other = flows[own - 1] + gain(own - 1), flows[own + 1] - gain(own)
         if factor := _steady_factor(flows[own], one, other, LEAST_COUNT_BIAS):
             # Where other ramps go uncounted, a station inside an interchange is likelier than a faulty one.
-            ramps_elsewhere = unexplained[: own - 1].any() or unexplained[own + 1 :].any()
+            ramps_elsewhere = uncounted[: own - 1].any() or uncounted[own + 1 :].any()
             conserved = _steady_factor(flows[own], one, other, LEAST_COUNT_BIAS, CLOSE_AGREEMENT) is not None
             yield StationFault(stations[own].id, COUNT_BIAS, factor, tolerated=bool(ramps_elsewhere) and not conserved)
 
