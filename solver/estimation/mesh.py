@@ -180,10 +180,15 @@ class Mesh:
         early, late = ordered[[0, -1], self.detector_cell : self.detector_cell + 2].mean(axis=1) - self.rows[[0, -1]]
         ordered[0] -= max(early, 0)
         ordered[-1] -= min(late, 0)
-        moments = np.union1d(self.span, self.detector.t)
-        counts = self.count(moments)
-        counter = Detector(self.detector.position, moments, np.diff(counts)) if self.speed_field else self.detector
-        surface = TableSurface(ordered, self.edges, counter, diagram.v_max, self._nearest_tracks, float(counts[0]))
+        counter, first_label = self.detector, 0.0
+        if self.speed_field:
+            # With stations they also enclose the whole road for the whole period, with labels beyond the count.
+            outwards = min(counter.t[0] - ordered[0, -1], 0), max(counter.t[-1] - ordered[-1, 0], 0)
+            ordered[[0, -1]] += np.array(outwards)[:, None]
+            moments = np.union1d(np.add(self.span, outwards), counter.t)
+            counts = self.count(moments)
+            counter, first_label = Detector(counter.position, moments, np.diff(counts)), float(counts[0])
+        surface = TableSurface(ordered, self.edges, counter, diagram.v_max, self._nearest_tracks, first_label)
         labels = np.full(len(self.observations.tracks), np.nan)
         labels[self.order] = self.detector.cumulative_count(self.passing)
         labels = np.where(np.isfinite(self.observations.labels), self.observations.labels, labels)

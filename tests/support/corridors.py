@@ -33,19 +33,33 @@ def virtual_probes(day, lane):
 
 
 def camera_errors(day, lane, method="fused", probe_minutes=None):
-    """Speed RMSE (km/h) over the camera cells of the period, and travel-time MAPE (%) over the virtual probes that do not train."""
-    vehicles = virtual_probes(day, lane)
-    probes = vehicles[:: 2 * probe_minutes] if probe_minutes else ()
+    """Speed RMSE (km/h) over the camera cells of the period, and travel-time MAPE (%) of trips every 30 s."""
+    probes = virtual_probes(day, lane)[:: 2 * probe_minutes] if probe_minutes else ()
     result = reconstruct(replace(i24(day, lane), probes=probes), Settings(method=method))
-    with np.load(shared_file(f"i24/cameras_{day}.npz")) as cameras:
-        t, x, true = cameras["time_s"], cameras["position_m"], cameras["speed_km_h"][lane - 1]
+    t, x, true, entry, times = camera_truth(day, lane)
     t, true = t[t < result.period[1]], true[:, t < result.period[1]]
     t_edges, x_edges = (np.append(at - (at[1] - at[0]) / 2, at[-1] + (at[1] - at[0]) / 2) for at in (t, x))
-    speed = 3.6 * result.estimate.cells(t_edges, np.clip(x_edges, *CAMERA_SECTION)).speed
-    entry, exit = trips([vehicle for vehicle in vehicles if vehicle not in probes], CAMERA_SECTION)
+    speed = result.estimate.cells(t_edges, np.clip(x_edges, *CAMERA_SECTION)).speed
     table = travel_time_table(result)
-    estimated = np.interp(entry, table["entry_time_s"], table["travel_time_s"], np.nan, np.nan)
-    return np.sqrt(np.mean((speed - true) ** 2)), 100 * np.mean(np.abs(estimated / (exit - entry) - 1))
+    errors = np.interp(entry, table["entry_time_s"], table["travel_time_s"], np.nan, np.nan) / times - 1
+    scored = np.isfinite(times) & ~np.isin(entry, [probe.t[0] for probe in probes])
+    # Only lax-hopf leaves any unknown, at the edges that its probes do not reach.
+    mean = np.nanmean if method == "lax-hopf" else np.mean
+    return 3.6 * np.sqrt(mean((speed - true) ** 2)), 100 * mean(np.abs(errors[scored]))
+
+
+@cache
+def camera_truth(day, lane):
+    """The cells' times, positions and speeds; and when vehicles enter and how long they take, in steps of 0.5 s."""
+    with np.load(shared_file(f"i24/cameras_{day}.npz")) as cameras:
+        t, x, speeds = cameras["time_s"], cameras["position_m"], cameras["speed_km_h"][lane - 1] / 3.6
+    entry = np.arange(t[0] - 2, t[-1], 30)
+    position, times = np.full(entry.size, x[0]), np.full(entry.size, np.nan)
+    for elapsed in np.arange(0, 1800, 0.5):
+        row, column = np.round((position - x[0]) / (x[1] - x[0])), np.round((entry + elapsed - t[0]) / 4)
+        position += 0.5 * speeds[np.minimum(row, x.size - 1).astype(int), np.minimum(column, t.size - 1).astype(int)]
+        times[np.isnan(times) & (position >= x[-1]) & (column < t.size)] = elapsed + 0.25
+    return t, x, speeds, entry, times
 
 
 def withheld_error(day, method):

@@ -1,15 +1,13 @@
 """Bands round trajectories and travel times, from the errors that a method makes on data it was not shown."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
 from ...diagram import Diagram
 from ..estimate import Observations
-from ..methods import METHODS, Method
-from .band import CHECKPOINTS, GREATEST_ADDED_VARIANCE, VARIANCE_AT_A_PROBE, Band, Interval, delay_share, elapsed_times
+from ..methods import Method
+from .band import GREATEST_ADDED_VARIANCE, VARIANCE_AT_A_PROBE, Band, Interval
 from .from_probes import band_from_probes
 from .from_stations import band_from_stations
 

@@ -67,7 +67,8 @@ def _with_stations(mesh: Mesh, probes: ProbeMixture) -> tuple[Floats, Floats, fl
     trips = probes.trips + share * recording * (own - probes.trips)
     if share > LEADING_SHARE:
         # The stations see what happens between two probes, so the probes move a trip only by the stations' usual error.
-        room = np.where(recording[:, 0] < 1, np.inf, 1 + np.abs(trip_errors).mean())
+        usual = np.abs(trip_errors).mean() / delays.mean() * (_delay(own, free) @ inside) / (own @ inside)
+        room = np.where(recording[:, 0] < 1, np.inf, 1 + usual)
         trips *= (np.clip(trips @ inside, own @ inside / room, own @ inside * room) / (trips @ inside))[:, None]
     trips = driven + near * (trips - driven)
     shape = _retimed(mesh, corrected.field, driven, trips @ inside)
