@@ -17,6 +17,8 @@ ASSUMED_FREE_SPEED = 100 / 3.6  # m/s; a usual freeway's, where no station gives
 FREE_QUANTILE = 0.95  # of all speeds; it lies in free flow even if most of the period is congested
 STEADY_SHARES = (0.35, 0.75)  # of the free speed; here both speeds are sound, and the length is fitted
 OCCUPANCY_SHARES = (0.25, 0.45)  # of the free speed; the speed from occupancy takes over as traffic slows through these
+RECORD_SECONDS = (30.0, 300.0)  # the shares above are for the first length of record
+LONG_RECORD_SHIFT = 0.15  # they are this much higher for the second, which hides stops behind a higher mean
 GREATEST_RISE = 1.3  # a space-mean speed is under the time-mean one, so a greater ratio is rounding
 LEAST_CORRELATION = 0.5  # between the two speeds; with less, the occupancy is faulty and is not used
 LIGHT_OCCUPANCY = 0.1  # up to this, traffic is taken to drive at the free speed
@@ -47,13 +49,14 @@ def space_mean_speeds(station: Station, v_free: float) -> Floats:
     """The station's speeds, taken from its occupancy in slow traffic."""
     speeds, per_metre = station.speeds, _speed_per_metre(station)
     both = (speeds > 0) & (per_metre > 0)
-    steady = both & (speeds > STEADY_SHARES[0] * v_free)
-    if (dense := steady & (speeds < STEADY_SHARES[1] * v_free)).sum() >= FEWEST_RECORDS:
+    shares = speeds / v_free - np.interp(np.median(np.diff(station.t)), RECORD_SECONDS, (0.0, LONG_RECORD_SHIFT))
+    steady = both & (shares > STEADY_SHARES[0])
+    if (dense := steady & (shares < STEADY_SHARES[1])).sum() >= FEWEST_RECORDS:
         steady = dense
     if steady.sum() < FEWEST_RECORDS or not _correlated(speeds[both], per_metre[both]):
         return speeds
     from_occupancy = np.median(speeds[steady] / per_metre[steady]) * per_metre
-    share = np.interp(speeds / v_free, OCCUPANCY_SHARES, (1.0, 0.0))
+    share = np.interp(shares, OCCUPANCY_SHARES, (1.0, 0.0))
     corrected = speeds + share * (np.minimum(from_occupancy, GREATEST_RISE * speeds) - speeds)
     # Nothing passes a station under a standing queue, so it has no speed of its own.
     standing = (station.counts == 0) & (station.occupancy > LIGHT_OCCUPANCY)

@@ -34,3 +34,11 @@ def test_a_single_loop_gets_speeds_in_proportion_to_the_free_speed():
 
 def test_the_free_speed_is_that_of_the_fastest_traffic():
     assert (free_speed([LOOP]), free_speed([LOOP.changed(speeds=None)])) == (30, None)
+
+
+def test_a_long_record_hides_stops_behind_a_higher_mean():
+    true = np.repeat([30.0, 24.0, 8.0], 20)
+    long = LOOP.changed(
+        t=10 * LOOP.t, counts=10 * LOOP.counts, speeds=np.repeat([30, 24, 12], 20), occupancy=6 * FLOW / true
+    )
+    assert space_mean_speeds(long, 30) == pytest.approx(true)
