@@ -1,4 +1,7 @@
-"""Start-up, and slider to painted plots, beside a bare Bokeh page: python benchmarks/page.py"""
+"""Start-up, and slider to painted plots, beside a bare Bokeh page and on a real corridor.
+
+python benchmarks/page.py [hour | corridor]
+"""
 
 import statistics
 import subprocess
@@ -11,6 +14,7 @@ from painting import browser, first_plot, median_to_paint
 from playwright.sync_api import sync_playwright
 from timing import median_seconds
 
+CORRIDOR = Path(__file__).resolve().parents[2] / "shared" / "i24" / "stations_2024-07-11.csv.gz"
 VIEW = {"width": 1440, "height": 900}
 # A move in each frame for a second and a half. Gives the pictures painted meanwhile, and the time from the last move
 # until its own picture is painted.
@@ -53,7 +57,27 @@ def bare_milliseconds(chromium: Any, method: str) -> float:
     return milliseconds
 
 
-def main() -> None:
+def corridor() -> None:
+    """All 27 km and four hours of an I-24 morning, as the page opens it."""
+    if not CORRIDOR.exists():
+        print(f"The corridor is left out: {CORRIDOR} is not there.")
+        return
+    print("\n| Slider, on the I-24 morning | To paint, ms | Of which solving, ms |\n|---|---|---|")
+    with sync_playwright() as playwright, browser.served("--counts", CORRIDOR, log=subprocess.DEVNULL) as url:
+        chromium = browser.launch_chromium(playwright)
+        for label, values in (("Free-flow speed", range(95, 110)), ("Stations used", range(48, 33, -1))):
+            app = browser.Dashboard(chromium, url)
+            app.until(lambda app=app: app.layer("trajectory", "band", "xs"))
+            painted, solved = [], []
+            for value in values:
+                painted.append(median_to_paint(app.slider(label), values=range(value, value + 1), pause=300))
+                app.page.wait_for_timeout(300)
+                solved.append(float(app.tile("to solve").removesuffix(" ms").replace(",", "")))
+            print(f"| {label} | {statistics.median(painted):.0f} | {statistics.median(solved):.0f} |")
+            app.close()
+
+
+def hour() -> None:
     command = [Path(sys.executable).with_name("probewave"), "--help"]
     print(f"probewave --help: {median_seconds(lambda: subprocess.run(command, capture_output=True, check=True)):.2f} s")
     pace = median_seconds(lambda: sum(i * i for i in range(2_000_000)))
@@ -81,4 +105,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parts = {"hour": hour, "corridor": corridor}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

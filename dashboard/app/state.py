@@ -166,7 +166,7 @@ class State(param.Parameterized):
             self.param.update(band=solved.band, settled=True)
             return
         self.settled = True
-        self.actions.soon(partial(self._start_band, solved), SLOW_BAND_MILLISECONDS)
+        self.actions.once_loaded(lambda: self.actions.soon(partial(self._start_band, solved), SLOW_BAND_MILLISECONDS))
 
     def _start_band(self, solved: Reconstruction) -> None:
         if solved is self.reconstruction and not self._finding_band and self._band_is_for is not solved:

@@ -37,6 +37,10 @@ class Actions(param.Parameterized):
         self._running = False
         self._document = pn.state.curdoc
         self._latest: dict[Callable[[], None], object] = {}
+        self._until_loaded: list[Callable[[], None]] | None = None
+        if self._document and self.served:
+            self._until_loaded = []
+            self._document.on_event("document_ready", self._loaded)
 
     def guard(self, action: Callable[P, object], *, keep_message: bool = False) -> Callable[P, None]:
         """While one action runs, others are skipped: they are only its echo in the widgets that it updates."""
@@ -83,6 +87,18 @@ class Actions(param.Parameterized):
                 self.guard(action, keep_message=True)()
 
         self._document.add_timeout_callback(run, milliseconds)
+
+    def once_loaded(self, action: Callable[[], None]) -> None:
+        """Run ``action`` when the browser has the page. Panel drops an update that is made while it is loading."""
+        if self._until_loaded is None:
+            action()
+        else:
+            self._until_loaded.append(action)
+
+    def _loaded(self, event: object) -> None:
+        waiting, self._until_loaded = self._until_loaded or [], None
+        for action in waiting:
+            action()
 
     def from_thread(self, action: Callable[[], object]) -> None:
         """Run ``action`` on the session's own thread."""

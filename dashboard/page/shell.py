@@ -24,6 +24,7 @@ _WATCHED = [
     "scenario",
     "pinned",
     "lesson",
+    "scored",
     "settled",
 ]
 
@@ -84,7 +85,7 @@ class Page:
         for pending in self._pending_changes.values():
             pending.update(changed)
         self._sidebar.refresh(changed)
-        if "reconstruction" in changed:
+        if changed & {"look", "scored" if state.study.stations else "reconstruction"}:
             self._headline.html = number_strip(headline_numbers(state.reconstruction, state.look), state.reconstruction)
         self._theme.label = "Light" if state.look.dark else "Dark"
         if state.tab not in self._tabs:

@@ -1,6 +1,5 @@
 """The stations' health, who governs where, who conflicts with the model, and how far the estimate is from the truth."""
 
-from collections import Counter
 from functools import partial
 from typing import Any
 
@@ -118,9 +117,8 @@ class Diagnosis(Tab):
         tracks = reconstruction.split.observations.tracks
         if not self._found:
             return heading("Conflicts with the model", NO_CONFLICTS)
-        reasons = ", ".join(f"{count} {why}" for why, count in Counter(c.reason for c in self._found).most_common())
         used = np.isfinite(reconstruction.estimate.labels).sum()
-        about = f"{len(self._found)} of {used} training probes do what ordinary traffic does not: {reasons}."
+        about = f"{len(self._found)} of {used} training probes do what ordinary traffic does not. The worst come first."
         rows = [
             (
                 tracks[c.track].id,

@@ -89,6 +89,7 @@ class Overview(Tab):
         if self._stations and changed & {"reconstruction", "station"}:
             self._stations.refresh()
             self._mark_station()
+        if self._stations and changed & {"scored", "station"}:
             self._show_cells()
         # The vehicles' plots catch up when they are shown again.
         self._missed |= changed
@@ -110,10 +111,10 @@ class Overview(Tab):
         if changed & {"reconstruction", "window", "choice"}:
             vehicle = state.vehicle
             self._maps.draw_probes(reconstruction, state.window, vehicle)
-            if self._station_errors and scored_by_stations(reconstruction):
-                self._station_errors.draw(reconstruction)
-            else:
+            if reconstruction.probes.tracks or not self._stations:
                 self._histogram.draw(reconstruction, vehicle)
+        if self._station_errors and "scored" in changed:
+            self._station_errors.draw(reconstruction)
         if changed & {"reconstruction", "window", "choice", "band"}:
             self._draw_trajectory()
 

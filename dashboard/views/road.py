@@ -69,7 +69,7 @@ class TimeSpacePlot(Plot):
     def trace_vehicles(self, layer: str, traffic: Traffic, labels: ArrayLike, points: int = 120) -> None:
         labels = np.atleast_1d(floats(labels))
         labels = labels[(labels >= traffic.labels[0]) & (labels <= traffic.labels[1])]
-        self.trace(layer, *traffic.known_paths(labels, *self.in_view, points))
+        self.trace(layer, *(traffic.known_paths(labels, *self.in_view, points) if labels.size else ()))
 
     def paint(self, layer: str, values: Floats, scale: Span) -> None:
         """Fill the part in view with a field."""
@@ -184,5 +184,6 @@ class RoadView(TimeSpacePlot):
     def draw_focus(self, reconstruction: Reconstruction, window: Window, vehicle: Vehicle) -> None:
         traffic = traffic_of(reconstruction)
         self.trace_vehicles("window", traffic, np.clip(window.labels, *traffic.labels), points=60)
-        self.trace_vehicles("halo", traffic, vehicle.label)
         self.trace_vehicles("selected", traffic, vehicle.label)
+        path = self.renderers["selected"].data_source.data
+        self.points("halo", path["x"], path["y"])

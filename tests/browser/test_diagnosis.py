@@ -6,7 +6,8 @@ from probewave.data import reconstruct, simulated_hour
 
 def test_governors_conflicts_and_errors(visit):
     app = visit("?tab=diagnosis")
-    app.sees("training probes get 25 m or more from their estimate")
+    app.sees("flagged only for what ordinary traffic does not do")
+    assert app.heading("errors").endswith("km/h")
     app.sees("detector at 2500 m")
     app.click_plot("governors", 1500, 2)
     app.until(lambda: "is selected" in app.heading("governors"))
@@ -17,13 +18,14 @@ def test_governors_conflicts_and_errors(visit):
         app.press("Fused")
     app.slide("Free-flow speed", 60)
     app.press("Lax-Hopf")
-    app.sees("above v_max")
+    app.sees("far above the free-flow speed")
 
 
 def test_all_methods_side_by_side(visit):
     app, study = visit("?tab=compare"), simulated_hour()
     fused = reconstruct(study, replace(as_first_shown(study).settings, method="fused"))
     assert f"{fused.scores.held_out.mape:.1f}%" in app.page.get_by_role("row", name="Fused").inner_text()
+    assert "km/h" in app.page.get_by_role("row", name="Fused").inner_text()
     assert len({app.image(name) for name in ("lax-hopf", "fused", "smoothing", "interpolation")}) == 4
 
 

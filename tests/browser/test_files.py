@@ -10,17 +10,12 @@ from support.steady import write_steady_files
 HOSTILE = '=1+1<img src=x onerror="window.hacked=1"></script>'
 
 
-def upload(app, *paths):
-    app.tab("Data")
-    app.page.locator("input[type=file]").set_input_files(paths)
-
-
 def test_upload_correct_download_and_reopen(visit, tmp_path):
     probes, counts = write_steady_files(tmp_path)
     table = pd.read_csv(probes)
     table.assign(position_m=table.position_m / 0.3048).to_csv(probes, index=False)  # feet, under the wrong name
     app = visit()
-    upload(app, probes, counts)
+    app.upload(probes, counts)
     app.sees("The files can be read")
     app.choose("Unit of probe positions", "ft")
     app.page.wait_for_timeout(500)
@@ -42,7 +37,7 @@ def test_upload_correct_download_and_reopen(visit, tmp_path):
 
     app.tab("Overview")
     again = visit()
-    upload(again, stored)
+    again.upload(stored)
     again.until(lambda: again.tile("of traffic") == "12 of 30 probes")
     assert again.layer("road", "training", "x") == app.layer("road", "training", "x")
     assert again.tile("travel-time error") == app.tile("travel-time error")
@@ -54,9 +49,9 @@ def test_a_failed_upload_leaves_the_study(app, tmp_path):
     app.slide("Training probes", 30)
     (tmp_path / "notes.csv").write_text("shopping\nmilk\n")
     (tmp_path / "cut.probewave").write_bytes(b"PK\x03\x04 and no more")
-    upload(app, tmp_path / "notes.csv")
+    app.upload(tmp_path / "notes.csv")
     assert "notes.csv" in app.page.locator("p.error").inner_text()
-    upload(app, tmp_path / "cut.probewave")
+    app.upload(tmp_path / "cut.probewave")
     app.sees("cut.probewave is damaged")
     app.tab("Export")
     app.page.get_by_label("Cell duration (s)").fill("0.1")
@@ -126,7 +121,7 @@ def test_a_link_restores_the_settings_and_a_bad_one_says_so(visit):
 
 
 def test_without_a_detector_the_page_asks_for_a_flow_and_says_that_it_is_assumed(app, tmp_path):
-    upload(app, write_steady_files(tmp_path)[0])
+    app.upload(write_steady_files(tmp_path)[0])
     refusal = app.page.locator("p.error")
     assert "“Assumed flow" in refusal.inner_text() and "--" not in refusal.inner_text()
     assert refusal.evaluate("(p) => getComputedStyle(p).backgroundColor") == "rgb(253, 232, 232)"

@@ -163,6 +163,10 @@ class Dashboard:
         mouse.move(*to, steps=8)
         mouse.up()
 
+    def upload(self, *paths):
+        self.tab("Data")
+        self.page.locator("input[type=file]").set_input_files(paths)
+
     def download(self, label):
         with self.page.expect_download() as coming:
             self.press(label)

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 from urllib.parse import parse_qsl
 
@@ -6,7 +8,7 @@ import pytest
 from probewave.dashboard.app.links import from_query, to_query
 from probewave.dashboard.app.session import open_state
 from probewave.dashboard.app.state import as_first_shown
-from probewave.data import Scenario, simulated_hour
+from probewave.data import Scenario, simulated_corridor, simulated_hour
 from probewave.solver import GreenshieldsDiagram, Incident
 
 
@@ -31,6 +33,12 @@ def test_a_link_carries_what_differs():
         {"extra_probes": "99999"},
         {"diagram": '{"kind": "greenshields", "v_max": 1e9, "rho_max": 0.4}'},
         {"scenario": '{"events": [{"kind": "meteor"}]}'},
+        {"data": "elsewhere"},
+        {"station_count": "3"},
+        {"data": "corridor", "station_count": "18"},
+        {"data": "corridor", "hold_out_every": "1"},
+        {"data": "corridor", "hold_out_every": "500"},
+        {"data": "corridor", "overruled": '[["nowhere", "dead"]]'},
         {"tab": "secret"},
         {"lesson": "../x"},
     ],
@@ -39,6 +47,24 @@ def test_a_bad_link_opens_the_usual_page_and_says_why(query):
     state = open_state(None, query)
     assert state.actions.message.startswith("The link")
     assert state.settings == as_first_shown(simulated_hour()).settings
+
+
+def test_a_link_opens_the_corridor():
+    usual = as_first_shown(simulated_corridor())
+    overruled = ((usual.study.stations[2].id, "clock"),)
+    saved = replace(usual, settings=replace(usual.settings, station_count=9, hold_out_every=3, overruled=overruled))
+    state = open_state(None, dict(parse_qsl(to_query(saved, usual))))
+    assert (state.study, state.settings, state.actions.message) == (usual.study, saved.settings, "")
+    assert [each.study for each in state.data_sets] == [usual.study, simulated_hour()]
+
+
+@pytest.mark.slow
+def test_a_first_visit_does_not_load_the_corridor():
+    visit = (
+        "from probewave.dashboard.app.session import Page, open_state; from probewave.data import simulated_corridor; "
+        "Page(open_state(None, {})); print(simulated_corridor.cache_info().misses)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", visit], text=True).strip() == "0"
 
 
 @pytest.mark.parametrize("query", [{}, {"method": "fused"}])

@@ -7,7 +7,8 @@ import pytest
 from probewave.dashboard.app.state import State, as_first_shown
 from probewave.dashboard.page.shell import Page
 from probewave.dashboard.tabs.catalogue import TABS
-from probewave.data import open_study
+from probewave.dashboard.views.focus import Window
+from probewave.data import open_study, simulated_corridor
 from probewave.solver import Detector, GreenshieldsDiagram
 from probewave.solver.estimation.methods import METHODS
 from support.roads import road
@@ -34,6 +35,25 @@ def test_no_tab_fails(name, caplog):
         for tab in TABS:
             state.actions.guard(lambda: (state.param.update(tab=tab), state.change(**change)))()  # noqa: B023
             assert (state.tab, state.actions.message, caplog.text) == (tab, "", ""), change
+    page.close()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kept", [{}, {"speeds": None, "occupancy": None}], ids=["with speeds", "counts only"])
+def test_no_tab_fails_on_stations_alone(kept, caplog):
+    corridor = simulated_corridor()
+    stations = [station.changed(**kept) for station in corridor.stations]
+    state = State([as_first_shown(replace(corridor, probes=(), truth=(), preset={}, stations=stations))])
+    page, state.lesson = Page(state), "paper-experiment"
+    state.show_station(state.reconstruction.stations.held_out[0].id)
+    changes = [{"method": "lax-hopf"}, {"section": (3000, 3100), "period": (600, 900)}, {"station_count": 1}]
+    for change in [*changes, {"method": "fused", "section": None}]:
+        for tab in TABS:
+            state.actions.guard(lambda: (state.param.update(tab=tab), state.change(**change)))()  # noqa: B023
+            assert (state.tab, state.actions.message, caplog.text) == (tab, "", ""), change
+    state.param.update(tab="overview")
+    state.move_window(Window.around(state.reconstruction, 1000))
+    assert state.station is None and abs(state.vehicle.label - 1000) <= 150
     page.close()
 
 
