@@ -23,7 +23,7 @@ from ..views.look import Look
 from ..views.plot import Plot
 from ..views.what_if import OutcomeViews, outcome_numbers
 from .descriptions import data_report, detector_checks, diagram_text, method_table
-from .headline import headline_numbers
+from .headline import headline_numbers, ignores_stations
 from .stations import ramp_list, ramps_in_what_if, station_errors, station_health
 
 _FOLDER = Path(__file__).parent
@@ -72,7 +72,7 @@ def _settings(result: Reconstruction, look: Look) -> Iterable[tuple[str, str]]:
     yield "Method", f"{METHODS[settings.method].title}. {result.estimate.note}"
     if settings.method == "lax-hopf":
         stations = bool(result.study.stations)
-        used = settings.detector_condition or (stations and not result.split.trains.any())
+        used = not ignores_stations(result) if stations else settings.detector_condition
         yield "Stations as conditions" if stations else "Detector as a condition", "yes" if used else "no"
     yield "Diagram, fitted" if fitted else "Diagram, given", diagram_text(result.diagram, look)
     for doubt in doubts_about_fit(result):

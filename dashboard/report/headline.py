@@ -72,8 +72,17 @@ def _of_corridor(reconstruction: Reconstruction, look: Look) -> Tiles:
         held_out = split.held_out or not reconstruction.split.trains.all()
         numbers.append(("nothing held out can be compared" if held_out else "nothing is held out", "Not scored"))
     training, total = int(reconstruction.split.trains.sum()), len(split.training) + len(split.held_out)
+    if ignores_stations(reconstruction):
+        probes_used = f"{training:,} of {counted(len(reconstruction.probes.tracks), 'probe')}"
+        return [*numbers, ("train, without the stations", probes_used)]
     with_probes = f"with {counted(training, 'probe')}" if training else "the estimate"
     return [*numbers, (f"train {with_probes}", f"{len(split.training):,} of {counted(total, 'station')}")]
+
+
+def ignores_stations(reconstruction: Reconstruction) -> bool:
+    """The paper's method does, while it has probes and is not told to take the stations as conditions."""
+    settings = reconstruction.settings
+    return settings.method == "lax-hopf" and not settings.detector_condition and bool(reconstruction.split.trains.any())
 
 
 def counted(count: int, thing: str) -> str:

@@ -15,11 +15,11 @@ from ..components.readout import Button, heading, html_table, paragraph, tiles
 from ..views.look import FLOW, Look, amount
 from ..views.road_margin import mainline_stations, ramp_kind, station_role
 from ..views.station import diagram_at
-from .headline import counted
+from .headline import counted, ignores_stations
 
 _ROLES = {
     "held out": "The estimate never saw it, so its errors are honest.",
-    "training": "The estimate uses it, so its errors flatter.",
+    "training": "The estimate uses it, so its errors look too small.",
     "reference": "The estimate uses it, and its count labels the vehicles.",
 }
 
@@ -90,6 +90,8 @@ def about_station(reconstruction: Reconstruction, comparison: StationComparison,
     role, (entry, exit) = station_role(reconstruction, station), reconstruction.section
     lanes = f", {counted(station.lanes, 'lane')}" if station.lanes else ""
     outside = "" if entry <= station.position <= exit else "It is outside the section, where nothing is estimated."
+    unused = role != "held out" and ignores_stations(reconstruction)
+    use = "Lax-Hopf is using the probes alone." if unused else _ROLES[role]
     errors = [
         ("speed error", scores.speed_mae, amount(scores.speed_mae, look.speed, 1)),
         ("flow error", scores.flow_error, amount(scores.flow_error, "%", 1)),
@@ -98,15 +100,15 @@ def about_station(reconstruction: Reconstruction, comparison: StationComparison,
     rows = [(f"{fault.kind.capitalize()}: {_seen_and_done(fault, look)}", _overrule(fault)) for fault in faults]
     other_lanes = diagram_at(reconstruction, station) != reconstruction.diagram
     scaled = " The diagram is scaled to its lanes." * other_lanes
-    none = "Held-out stations have no health check." if role == "held out" else "The health check found nothing."
+    none = "A held-out station gets no findings." if role == "held out" else "The health check found nothing."
     return (
         heading(
             f"Station {station.id:.40} · {role}",
-            f"At {look.place_text(station.position)}{lanes}. {outside or _ROLES[role]}",
+            f"At {look.place_text(station.position)}{lanes}. {outside or use}",
         )
         + tiles((name, text) for name, value, text in errors if math.isfinite(value))
         + (html_table(("Findings", ""), rows) if rows else paragraph(none, "help"))
-        + paragraph(f"The plots below have its records as it reported them, less any left out.{scaled}", "help")
+        + paragraph(f"The plots show its records before any correction.{scaled}", "help")
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -51,8 +52,10 @@ def test_the_sliders_choose_the_stations_and_a_link_keeps_them(visit):
     app.sees("train with 20 probes")
     app.sees("Travel-time error")
     app.press("Lax-Hopf")
+    app.sees("train, without the stations")
     with app.changing(lambda: app.image("road")):
         app.page.get_by_label("Use the stations as conditions too").check()
+    app.sees("train with 20 probes")
     app.tab("Export")
     again = visit(app.page.get_by_role("link", name="Link to these settings").get_attribute("href"))
     assert again.tile("speed error") == app.tile("speed error")
@@ -159,6 +162,26 @@ def test_a_real_corridor_is_uploaded_with_a_lane_and_a_period(app, name, period)
     assert app.layer("road", "speed", "dw") == [pytest.approx(3600, abs=60)]
     app.page.get_by_label("Station", exact=True).filter(visible=True).select_option(index=4)
     app.sees(", 1 lane.")
+
+
+def test_a_day_is_chosen_from_a_file_of_several(app, tmp_path):
+    rows = [
+        (f"2024-03-0{day} 08:{minute:02}:00", x, 30, speed)
+        for day, speed in ((4, 25), (5, 20))
+        for minute in range(30)
+        for x in (0, 500, 1000)
+    ]
+    days = pd.DataFrame(rows, columns=["time", "position_m", "count", "speed_m_s"])
+    days[["count", "speed_m_s"]] += np.random.default_rng(0).integers(-2, 3, (len(rows), 2))
+    days.to_csv(tmp_path / "days.csv", index=False)
+    app.upload(tmp_path / "days.csv")
+    app.choose("Day", "2024-03-05")
+    app.page.wait_for_timeout(1000)
+    app.sees("The files can be read")
+    app.press("Reconstruct")
+    stations_shown(app, "3 of 3 stations")
+    app.tab("Data")
+    app.sees("From 2024-03-05 08:00:00")
 
 
 def test_an_hour_after_the_last_probe_is_unknown(app):
