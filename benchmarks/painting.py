@@ -13,13 +13,19 @@ __all__ = ["MOVE_SLIDER", "SPEEDS", "browser", "first_plot", "median_to_paint"]
 
 SPEEDS = range(84, 114)
 MOVE_SLIDER = "slider.value = value; slider.dispatchEvent(new Event('input'))"
-# Resolves once each field's plot has been painted with its new image, and that frame is done.
+# Resolves once each field's plot has been painted with its new image, and that frame is done. A field that is
+# the same once the server has answered is not waited for: a corridor's may hardly depend on the diagram.
 _TO_PAINT = """async (slider, value) => {
   const views = ["road", "surface", "velocity"].map((name) => Bokeh.index.get_one((FIND)(name)))
   const painted = views.map((view) => new Promise((done) => {
     const source = view.model.renderers[0].data_source, old = source.data
     const check = () => { if (source.data !== old) { view.repainted.disconnect(check); done() } }
     view.repainted.connect(check)
+    new MutationObserver((_, observer) => {
+      if (slider.getAttribute("aria-busy") === "true") return
+      observer.disconnect()
+      if (source.data === old) { view.repainted.disconnect(check); requestAnimationFrame(done) }
+    }).observe(slider, {attributeFilter: ["aria-busy"]})
   }))
   const start = performance.now()
   ;MOVE
