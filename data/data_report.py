@@ -25,7 +25,7 @@ class Finding:
     warning: bool = False
 
     def __str__(self) -> str:
-        return f"{self.seen} {self.action}"
+        return f"{self.seen} {self.action}".rstrip()
 
 
 @dataclass(frozen=True)

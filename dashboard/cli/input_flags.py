@@ -10,7 +10,11 @@ if TYPE_CHECKING:
     from ...data.study import Study
 
 _LENGTHS = "m|km|ft|mi"
-_DURATIONS = "s|ms|us|ns|min|h"
+_DURATIONS = "s|ms|us|ns|min|h|d|5min|15min|hhmm|hhmmss"
+_PROBE_COLUMNS = (
+    "vehicle trip site time date position y latitude longitude link weight probe-lane probe-speed probe-direction"
+)
+_COUNT_COLUMNS = "count count-time count-date count-position station lane class direction speed occupancy kind"
 
 
 def add_input_flags(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +28,9 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
     add("--period", nargs=2, metavar=("START", "END"), help="seconds, clock times such as 11:30, or dates with times")
     add("--day", metavar="DATE|N", help="the day to read: 2024-07-11, or its number from 1 for plain seconds")
     add("--direction", metavar="increasing|decreasing", help="how positions run for the traffic of interest")
-    add("--site", metavar="NAME", help="the road, where the files hold several")
+    add("--site", metavar="NAME", help="the road or direction, where the files hold several")
+    add("--link-order", type=_comma_list, metavar="A,B", help="the road's links, where positions restart on each")
+    add("--repairs-off", type=_comma_list, metavar="A,B", help="repairs not to make, as the summary names them")
     add("--recording", metavar="N", help="the NGSIM recording, numbered from 1")
     add("--route-tolerance", type=float, metavar="M", help="set aside fixes further from the route (default 50)")
     add("--probe-share", type=float, metavar="F", help="fraction of complete trajectories to draw (default 0.1)")
@@ -40,25 +46,15 @@ def add_input_flags(parser: argparse.ArgumentParser) -> None:
     add("--zero-counts", metavar="empty|missing", help="what a count of zero means")
 
     add = parser.add_argument_group("columns (detected unless given; '' for none)").add_argument
-    for role in ("vehicle", "trip", "site", "time", "date", "position", "latitude", "longitude", "probe-lane"):
+    for role in _PROBE_COLUMNS.split():
         add(f"--{role}-column", metavar="NAME", help=f"the probe table's {role.removeprefix('probe-')}")
-    for role in (
-        "count",
-        "count-time",
-        "count-date",
-        "count-position",
-        "station",
-        "lane",
-        "speed",
-        "occupancy",
-        "kind",
-        "direction",
-    ):
+    for role in _COUNT_COLUMNS.split():
         add(f"--{role}-column", metavar="NAME", help=f"the count table's {role.removeprefix('count-')}")
 
     add = parser.add_argument_group("units and spelling (detected unless given)").add_argument
     add("--position-unit", metavar=_LENGTHS, help="of the probes' positions")
     add("--time-unit", metavar=_DURATIONS, help="of the probes' times, where they are numbers")
+    add("--frame-rate", type=float, metavar="HZ", help="frames a second, where the probes' times are frames")
     add("--count-position-unit", metavar=_LENGTHS, help="of the detectors' positions")
     add("--count-time-unit", metavar=_DURATIONS, help="of the counts' times, where they are numbers")
     add("--count-unit", metavar="veh|veh/h|veh/min|veh/s", help="vehicles in the interval, or a rate")

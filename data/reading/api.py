@@ -14,10 +14,11 @@ from .assemble import assemble
 from .context import MismatchError, Progress, Reading, UnansweredError, one_line
 from .files.markup import elements
 from .files.sources import Source, Sources, Upload, as_list, gather, in_memory
-from .formats.count_table import count_columns
+from .formats.count_columns import count_columns
 from .formats.dispatch import Inputs
 from .formats.recognise import Format, Input, recognise, with_roles
 from .options import ReadOptions
+from .outline import outline, outline_of_tracks, sketch
 from .previewing import Choice, FilePreview, Preview
 from .questions import BLANK_CHOICES
 
@@ -85,6 +86,7 @@ def preview(
     """
     inputs: list[Input] = []
     failures: list[InputError] = []
+    study = None
     with Reading(options, previewing=True) as reading:
         try:
             for file in gather({"probes": probes, "counts": counts, "route": route}, reading):
@@ -97,7 +99,7 @@ def preview(
             if any(item.role in ("probes", "counts") for item in inputs):
                 reading.offer("section")
                 reading.offer("period")
-            assemble(Inputs(inputs, reading), "", reading)
+            study = assemble(Inputs(inputs, reading), "", reading)
         except InputError as error:
             if not (reading.partial and isinstance(error, MismatchError)):
                 failures.append(error)
@@ -105,7 +107,16 @@ def preview(
         failure = failures[0] if failures else None
         choices, partial = tuple(_choices(failure, reading)), reading.partial
         files = tuple(_shown(item, index < _FILES_WITH_XML_ROWS, options) for index, item in enumerate(inputs))
-    return Preview(files, choices, None if failure is None else str(failure), partial)
+    warnings = tuple(str(finding) for finding in reading.findings if finding.warning)
+    error = None if failure is None else str(failure)
+    if study:
+        return Preview(
+            files, choices, error, partial, outline(study), sketch(reading.tracks, study.frame, study), warnings
+        )
+    if reading.tracks:
+        text = outline_of_tracks(reading.tracks, reading.frame.timezone)
+        return Preview(files, choices, error, partial, text, sketch(reading.tracks, reading.frame), warnings)
+    return Preview(files, choices, error, partial, warnings=warnings)
 
 
 def _name(sources: list[Source], inputs: list[Input]) -> str:

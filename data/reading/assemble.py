@@ -1,6 +1,6 @@
 """Recognised files to a study: first the probes, if there are any, which settle the road, and then its stations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from .tracks.fixes import Fixes, Probes
 from .tracks.gps_jumps import without_doubles, without_jumps
 from .tracks.probe_sample import drawn_probes
 from .tracks.projection import project
+from .tracks.repeats import without_repeats
 from .tracks.route import Plane, Route
 from .tracks.section import Stretch, check_section, covered_stretch, default_section, extent, on_road
 
@@ -86,6 +87,7 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
     if not len(fixes):
         raise MismatchError(f"No probe drives in the period; they run from {clock.between(*span)}. Change --period.")
     tracks = trips.tracks_of(fixes, reading)
+    reading.tracks, reading.frame = tracks, replace(frame, timezone=clock.zone)
     probes_extent = extent(tracks)
     road = Road(
         reading,
@@ -96,6 +98,7 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
         period is not None,
         route=cleaned.route,
         edges=probes.edges,
+        heading=_heading(probes.headings, cleaned.direction),
         site_is_the_probes="site" in reading.choices,
     )
     road.preferred_station = mobile_century.PAPER_STATION if is_paper else None
@@ -110,7 +113,7 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
     counts = inputs.read_counts(road) if inputs.in_role("counts") else None
     entry = (section or default_section(covered, None, frame))[0]
     if counts is None:
-        detectors = _unmeasured_detector(tracks, complete, entry, road, reading)
+        detectors = _unmeasured_detector(tracks, complete, probes.weights, entry, road)
     else:
         detectors = measured_detectors(counts, road, entry, tracks)
         if options.assumed_flow is not None:
@@ -130,7 +133,7 @@ def _from_probes(inputs: Inputs, name: str, reading: Reading) -> Study:
         detectors.main,
         section,
         replace(frame, timezone=clock.zone),
-        truth=tracks if complete else (),
+        truth=tracks if complete and not probes.weights else (),
         checks=detectors.checks,
         report=reading.data_report(),
         preset=mobile_century.paper_settings() if is_paper else {},
@@ -146,6 +149,11 @@ def _offer_section_and_period(section: Stretch, detectors: Detectors, road: Road
         road.reading.offer("period", tuple(road.clock.show(float(t)) for t in detectors.main.t[[0, -1]]))
 
 
+def _heading(headings: Mapping[str, int], direction: int) -> str:
+    along = [name for name, sign in headings.items() if sign in (0, direction)]
+    return along[0] if len(along) == 1 else ""
+
+
 def _credit(credits: Iterable[str]) -> str:
     return ". ".join(dict.fromkeys(filter(None, credits)))
 
@@ -154,12 +162,13 @@ def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Readi
     fixes, route = probes.fixes.sorted(), None
     if not len(fixes):
         raise MismatchError("No row of the probe files is left to use. Check --site, --lanes and the columns.")
-    if fixes.lon_lat is not None:
-        projected = project(fixes, fixes.lon_lat, line, reading)
-        fixes, route = projected.fixes, projected.route
-    elif line is not None:
+    if line is not None and (fixes.lon_lat is None or probes.planar):
         reading.warn("route", "The probes have positions, and no latitude and longitude.", "The route was not used.")
-    fixes = without_doubles(fixes, reading)
+        line = None
+    if fixes.lon_lat is not None:
+        projected = project(fixes, fixes.lon_lat, line, reading, planar=probes.planar)
+        fixes, route = projected.fixes, projected.route
+    fixes = without_repeats(without_doubles(fixes, reading), reading)
     fixes = without_jumps(trips.thinned(fixes, reading) if complete else fixes, reading)
     trips.check_speeds(fixes, reading)
     direction = trips.direction_of(fixes, reading, on_given_route=route is not None and line is not None)
@@ -168,8 +177,9 @@ def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Readi
 
 
 def _unmeasured_detector(
-    tracks: tuple[Track, ...], complete: bool, entry: float, road: Road, reading: Reading
+    tracks: tuple[Track, ...], complete: bool, weights: Mapping[str, float], entry: float, road: Road
 ) -> Detectors:
+    reading = road.reading
     given = reading.options.detector_position
     reading.offer("detector_position", None if reading.partial else round(road.frame.to_own(entry), 9) + 0.0)
     position = entry if given is None else road.frame.to_road(given)
@@ -182,7 +192,7 @@ def _unmeasured_detector(
             "There are no counts. Add a detector file with --counts, or give a flow in veh/h with {flag}; "
             "if the probes are all of the traffic, set --probe-share.",
         )
-    return Detectors(virtual_detectors.virtual_detector(tracks, position, road, reading))
+    return Detectors(virtual_detectors.virtual_detector(tracks, weights, position, road, reading))
 
 
 def _overlap(one: Stretch, other: Stretch) -> bool:

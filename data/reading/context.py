@@ -6,8 +6,10 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, NoReturn
 
+from ...solver import Track
 from ..data_report import DataReport, Finding
 from ..errors import InputError
+from ..study import Frame
 from . import limits
 from .ledger import Ledger
 from .options import ReadOptions, flag
@@ -41,6 +43,8 @@ class Reading(ExitStack):
         self.ledger = Ledger()
         self.choices: dict[str, Choice] = {}
         self.findings: dict[Finding, None] = {}
+        self.tracks: tuple[Track, ...] = ()  # with ``frame``, what a preview can show if the counts are refused
+        self.frame = Frame()
         self.rows = 0
         self.unpacked_bytes = 0
         self.held_bytes = 0
@@ -82,6 +86,11 @@ class Reading(ExitStack):
             raise MismatchError(f"The start of the files has no {what} {wanted!r}.")
         self.ask(field, f"There is no {what} {wanted!r}. Set {{flag}} to one of: {listed(names)}.")
 
+    def repairs(self, name: str) -> bool:
+        """Whether to make a repair that the data call for."""
+        self.offer("repairs_off", None, [name])
+        return name not in (self.options.repairs_off or ())
+
     def note(self, kind: str, seen: str, action: str) -> None:
         self.findings[Finding(kind, seen, action)] = None
 
@@ -104,6 +113,7 @@ class Reading(ExitStack):
 
     def data_report(self) -> DataReport:
         """A folder of a thousand files may repeat one finding, so each kind is cut short."""
+        self._note_repairs()
         seen: Counter[str] = Counter()
         findings = []
         for finding in sorted(self.findings, key=lambda finding: not finding.warning):
@@ -116,6 +126,14 @@ class Reading(ExitStack):
             if n > _FINDINGS_OF_A_KIND
         ]
         return DataReport(self.ledger.accounts(), tuple(findings))
+
+    def _note_repairs(self) -> None:
+        called_for = self.choices.get("repairs_off", BLANK_CHOICES["repairs_off"]).candidates
+        off = [name for name in called_for if name in (self.options.repairs_off or ())]
+        if made := [name for name in called_for if name not in off]:
+            self.note("repairs", f"Repairs made: {', '.join(made)}.", "--repairs-off turns any of them off.")
+        if off:
+            self.note("repairs", f"Repairs turned off: {', '.join(off)}.", "Those faults were not mended.")
 
 
 def check_rows(rows: float) -> None:

@@ -7,16 +7,35 @@ from zoneinfo import ZoneInfo
 from ..errors import InputError
 from ..study import METRES_PER_UNIT
 
-SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+SECONDS_PER_UNIT |= {"5min": 300.0, "15min": 900.0}
+PACKED_CLOCKS = ("hhmm", "hhmmss")
 SECONDS_PER_RATE = {"veh/h": 3600.0, "veh/min": 60.0, "veh/s": 1.0}
 SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": METRES_PER_UNIT["mi"] / 3600}
 OCCUPANCY_UNITS = {"fraction": 1.0, "percent": 0.01}
+REPAIRS = {
+    "doubled-fixes": "Average two fixes at one time",
+    "repeated-fixes": "Take a repeated position before a jump as a gap",
+    "gps-jumps": "Drop GPS jumps, and split an id that is in two places",
+    "jitter": "Level small steps back",
+    "long-gaps": "Start a new trip after a long gap",
+    "thinning": "Thin millions of fixes to one a second",
+    "side-by-side": "Join detectors of different lanes into one station",
+    "doubled-counts": "Average two counts for one interval",
+    "missed-polls": "Spread a double count over the missing interval beside it",
+    "impossible-flows": "Take impossible flows as missing",
+    "impossible-speeds": "Take speeds of 0, or over 70 m/s, beside counted vehicles as unknown",
+    "missing-lanes": "Fill missing lanes from the others",
+    "copied-lanes": "Mark a lane that is the mean of the others as imputed",
+    "standstills": "Give a covered detector that counts nothing a speed of 0",
+    "count-gaps": "Fill the reference station's gaps",
+}
 
 ALLOWED = {
     "position_unit": tuple(METRES_PER_UNIT),
     "count_position_unit": tuple(METRES_PER_UNIT),
-    "time_unit": tuple(SECONDS_PER_UNIT),
-    "count_time_unit": tuple(SECONDS_PER_UNIT),
+    "time_unit": (*SECONDS_PER_UNIT, *PACKED_CLOCKS),
+    "count_time_unit": (*SECONDS_PER_UNIT, *PACKED_CLOCKS),
     "count_unit": ("veh", *SECONDS_PER_RATE),
     "speed_unit": tuple(SPEED_UNITS),
     "occupancy_unit": tuple(OCCUPANCY_UNITS),
@@ -40,15 +59,23 @@ class ReadOptions:
     Attributes
     ----------
     vehicle_column, trip_column, site_column, time_column, date_column, position_column, latitude_column,
-    longitude_column, probe_lane_column
+    longitude_column, probe_lane_column, y_column, link_column, weight_column, probe_speed_column,
+    probe_direction_column
         Headers in the probe table. An empty string says that the table has no such column.
     count_time_column, count_date_column, count_column, count_position_column, station_column, lane_column,
-    speed_column, occupancy_column, kind_column, direction_column
-        Headers in the count table, likewise.
+    speed_column, occupancy_column, kind_column, direction_column, class_column
+        Headers in the count table, likewise. Several count columns, joined by ``+``, are added.
     position_unit, count_position_unit
         ``m``, ``km``, ``ft`` or ``mi``.
     time_unit, count_time_unit
-        ``s``, ``ms``, ``us``, ``ns``, ``min`` or ``h``, for times that are plain numbers.
+        ``s``, ``ms``, ``us``, ``ns``, ``min``, ``h`` or ``d``, for times that are plain numbers; ``5min`` or
+        ``15min`` for numbered intervals; ``hhmm`` or ``hhmmss`` for a clock packed into digits.
+    frame_rate
+        Frames a second, where the probes' times are frame numbers.
+    link_order
+        The links of the road from its start, where positions restart on each.
+    repairs_off
+        The repairs that are not to be made, by the names that the data report gives them.
     count_unit
         ``veh`` for vehicles in the interval, or a rate: ``veh/h``, ``veh/min``, ``veh/s``.
     speed_unit, occupancy_unit
@@ -134,13 +161,23 @@ class ReadOptions:
     occupancy_unit: str | None = None
     day: str | None = None
     direction_column: str | None = None
+    class_column: str | None = None
+    y_column: str | None = None
+    link_column: str | None = None
+    weight_column: str | None = None
+    probe_speed_column: str | None = None
+    probe_direction_column: str | None = None
+    frame_rate: float | None = None
+    link_order: tuple[str, ...] | None = None
+    repairs_off: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         self._make_plain()
         for name, allowed in ALLOWED.items():
             self._demand(name, getattr(self, name) in allowed, "one of " + " ".join(allowed))
-        for name in ("assumed_flow", "route_tolerance", "lane_count"):
+        for name in ("assumed_flow", "route_tolerance", "lane_count", "frame_rate"):
             self._demand(name, _finite(getattr(self, name)) and getattr(self, name) > 0, "a number above 0")
+        self._demand("repairs_off", set(self.repairs_off or ()) <= REPAIRS.keys(), "some of " + ", ".join(REPAIRS))
         self._demand("detector_position", _finite(self.detector_position), "a number")
         self._demand("probe_seed", isinstance(self.probe_seed, int) and self.probe_seed >= 0, "a whole number from 0")
         share = self.probe_share or 0
@@ -159,7 +196,7 @@ class ReadOptions:
                 value = tuple(value)
             if value is not None and field.name in ("site", "recording", "station", "day"):
                 value = str(value)
-            if value is not None and field.name == "lanes":
+            if value is not None and field.name in ("lanes", "link_order", "repairs_off"):
                 value = tuple(map(str, value if isinstance(value, tuple) else [value])) or None
             object.__setattr__(self, field.name, value)
 

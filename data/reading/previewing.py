@@ -47,10 +47,48 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Sketch:
+    """Enough of the tracks and stations to draw them. Times are in seconds, and positions are the files' own.
+
+    Attributes
+    ----------
+    tracks
+        The times and positions of some of them.
+    track_count
+        How many there are in all.
+    stations
+        A position, a start and an end for each stretch of time in which a station has counts.
+    """
+
+    tracks: tuple[tuple[tuple[float, ...], tuple[float, ...]], ...]
+    track_count: int
+    stations: tuple[tuple[float, float, float], ...]
+    position_unit: str
+    timezone: str | None
+
+
+@dataclass(frozen=True)
 class Preview:
-    """``error`` says why reading cannot go on. ``partial`` says that only the start of a large file was read."""
+    """How some files would be read.
+
+    Attributes
+    ----------
+    error
+        Why reading cannot go on.
+    partial
+        Only the start of a large file was read.
+    outline
+        What was read, in one line: its dates, length, typical speed and flow.
+    sketch
+        What was read, as far as reading got. With a question about the counts, it has only tracks.
+    warnings
+        The findings that can change the results.
+    """
 
     files: tuple[FilePreview, ...]
     choices: tuple[Choice, ...]
     error: str | None = None
     partial: bool = False
+    outline: str = ""
+    sketch: Sketch | None = None
+    warnings: tuple[str, ...] = ()

@@ -14,6 +14,11 @@ _QUESTIONS = {
         "position_column": ("Position", "Distance along the road. With none, latitude and longitude serve.", "text"),
         "latitude_column": ("Latitude", "Degrees north (WGS 84).", "text"),
         "longitude_column": ("Longitude", "Degrees east (WGS 84).", "text"),
+        "y_column": ("Map y", "With it, the position is a map's x, and both are projected on the road.", "text"),
+        "link_column": ("Link", "Only where positions restart on each link.", "text"),
+        "probe_speed_column": ("Probes' speed", "It only checks the positions and the times.", "text"),
+        "probe_direction_column": ("Probes' direction", "Tells the carriageways apart.", "text"),
+        "weight_column": ("Weight", "How many vehicles each track stands for.", "text"),
         "probe_lane_column": ("Probes' lane", "Keeps only the fixes in the chosen lanes.", "text"),
     },
     "Count columns": {
@@ -26,11 +31,13 @@ _QUESTIONS = {
         "station_column": ("Station", "Tells the detectors apart.", "text"),
         "lane_column": ("Lane", "Only where each lane has its own row.", "text"),
         "direction_column": ("Direction or road", "Tells the carriageways apart. Only one is read.", "text"),
+        "class_column": ("Vehicle class", "Rows that differ only in this are added.", "text"),
         "kind_column": ("Kind of station", "Says mainline, on-ramp or off-ramp.", "text"),
     },
     "Units and spelling": {
         "position_unit": ("Unit of probe positions", "The section is given in this unit too.", "text"),
         "time_unit": ("Unit of probe times", "For times that are plain numbers.", "text"),
+        "frame_rate": ("Frames a second", "For times that are frame numbers.", "number"),
         "count_position_unit": ("Unit of detector positions", "As written in the count or station file.", "text"),
         "count_time_unit": ("Unit of count times", "For times that are plain numbers.", "text"),
         "count_unit": ("Unit of counts", "veh is vehicles in the interval; the others are rates.", "text"),
@@ -45,6 +52,7 @@ _QUESTIONS = {
     "What to study": {
         "site": ("Site", "The road and direction, where the files hold several.", "text"),
         "recording": ("Recording", "NGSIM recordings reuse vehicle ids, so one is read at a time.", "text"),
+        "link_order": ("Order of the links", "The links of the road, from its start.", "text list"),
         "direction": ("Direction of travel", "Whether positions rise or fall as the traffic drives.", "text"),
         "section": ("Section", "Entry and exit, in the files' own positions.", "number pair"),
         "day": ("Day", "One day is read at a time. Days of plain seconds are numbered from 1.", "text"),
@@ -65,6 +73,9 @@ _QUESTIONS = {
         "count_stamp": ("A count's time marks its", "The start or the end of the interval.", "text"),
         "zero_counts": ("A count of zero means", "An empty road, or a missing value that is to be filled.", "text"),
         "assumed_flow": ("Assumed flow (veh/h)", "All lanes together. It stands in for a detector.", "number"),
+    },
+    "Repairs": {
+        "repairs_off": ("Repairs", "These files call for the repairs below. Clear one to turn it off.", "text list"),
     },
 }
 

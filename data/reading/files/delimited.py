@@ -67,6 +67,7 @@ class DelimitedTable(Table):
                 continue
             rows = self._parse(block, [*index.values(), surplus], [*(index[column] for column in texts), surplus])
             self.reading.count_rows(self.source, len(rows))
+            rows.index += number << 32
             # Fields beyond the header's mean that a separator inside a value has shifted the columns.
             beyond, rows = rows.iloc[:, -1], rows.iloc[:, :-1]
             if beyond.notna().any():
@@ -179,6 +180,13 @@ def _separator(lines: list[str]) -> str:
     filled = [line for line in lines if line.strip(",;\t| ")]
     sample = filled[:2] + filled[2 :: len(filled) // 5 + 1]
     present = [separator for separator in _SEPARATORS if any(separator in line for line in sample)]
+
+    def values_cut(separator: str) -> int:
+        return sum(_values(_split(line, separator)) for line in sample[len(sample) // 2 :])
+
+    # Blanks cut titles into words that may be known, so they count only if they cut more of the data than the others.
+    if " " in present and max(map(values_cut, present[:-1]), default=0) > max(values_cut(" "), len(sample)):
+        present.remove(" ")
 
     def score(separator: str) -> int:
         rows = [_split(line, separator) for line in sample]

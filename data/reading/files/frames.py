@@ -31,9 +31,9 @@ class FrameTable(Table):
         super().__init__(file, reading, kind, header, head)
 
     def chunks(self, numbers: list[str], texts: list[str]) -> Iterator[pd.DataFrame]:
-        for batch in self._batches([self.columns.index(column) for column in numbers + texts]):
+        for number, batch in enumerate(self._batches([self.columns.index(column) for column in numbers + texts])):
             self.reading.count_rows(self.source, len(batch))
-            yield batch.set_axis(numbers + texts, axis=1)
+            yield batch.set_axis(numbers + texts, axis=1).set_axis(pd.RangeIndex(len(batch)) + (number << 32))
 
     def row_count(self) -> int:
         return len(self._frame)
@@ -115,7 +115,7 @@ def _cell_text(cell: object) -> str:
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     """An index that has a name or holds times is data."""
-    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
+    if isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex) and frame.index.name is None:
         frame = frame.rename_axis("time")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     return frame.reset_index(level=levels) if levels else frame

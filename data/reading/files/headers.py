@@ -14,40 +14,63 @@ _TITLES = {
     "id": "id uid name",
     "time": "time timestamp datetime t unixtime unixtimestamp epoch epochtime unix ts globaltime gpstime localtime "
     "utc utctime timeutc timestamputc datetimeutc starttime start begin intervalstart timestart from recordedat "
-    "clock timeofday elapsed elapsedtime zeit zeitstempel uhrzeit heure temps tiempo hora tijd",
-    "end": "endtime end intervalend timeend to",
+    "clock timeofday elapsed elapsedtime zeit zeitstempel uhrzeit heure temps tiempo hora tijd simtime simsec hhmm "
+    "hhmmss timestep tod sod secondofday secondsofday minuteofday minutesofday secondssincemidnight "
+    "secondspastmidnight secondsaftermidnight minutessincemidnight tow gpstow timeofweek secondsofweek gpsseconds sow",
+    "frame": "frame frameid frameno framenumber frameindex framenum frameidx",
+    "week": "gpsweek week gpsweeknumber wn",
+    "year": "year yr yyyy jahr annee ano anio jaar",
+    "month": "month m mon mo monat mois mes maand",
+    "hour": "hour hr hh h hourofday hourending hourbeginning hourstarting stunde std heure hora uur ora",
+    "minute": "minute min mm minutes minuto minuut",
+    "second": "second sec ss seconds sekunde seconde segundo",
+    "millisecond": "millisecond milliseconds ms msec millis",
+    "end": "endtime end intervalend timeend to timeto totime until bis fin hourending",
     "duration": "duration interval intervallength",
-    "date": "date day datum fecha",
+    "date": "date datum fecha day dd tag jour dia dag",
     "position": "position pos postmile abspm abspostmile milepost milemarker mp pm chainage distance dist localy x s "
     "location offset kilometrepoint kilometerpoint kmpost pk odometer strecke posicion",
     "latitude": "latitude lat gpslat gpslatitude breite",
     "longitude": "longitude lon lng long gpslon gpslng gpslongitude lange",
     "count": "count counts vehiclecount vehcount volume vol vehicles nveh nvehicles numvehicles nvehcontrib "
-    "totalvolume totalcount trafficvolume anzahl flow totalflow flows flowrate q intensity debit total n",
-    "station": "stationid station detectorid detector sensorid sensor loopid loop vds vdsid pemsid fkpemsid counter",
-    "lane": "lane laneid laneno lanenumber laneindex",
+    "totalvolume totalcount trafficvolume anzahl flow totalflow flows flowrate q intensity debit intensidad "
+    "intensiteit intensite verkehrsstarke kfz total n",
+    "station": "stationid station detectorid detector sensorid sensor loopid loop vds vdsid pemsid fkpemsid counter "
+    "detid zst zahlstelle messstelle messquerschnitt",
+    "detector": "detectorid detector detid loopid loop sensorid sensor channel",
+    "lane": "lane laneid laneno lanenumber laneindex lanenum lanenr spur fahrstreifen fahrspur carril voie rijstrook "
+    "corsia",
+    "lanes": "lanes numlanes nlanes lanecount numberoflanes",
+    "link": "link linkid linkno lanelinkno edge edgeid segment segmentid roadid wayid sectionid",
+    "weight": "dn deltan platoonsize expansionfactor samplingweight sampleweight weight",
     "kind": "kind stationkind stationtype lanetype detectortype sensortype roadtype facilitytype type",
     "density": "density",
     "direction": "direction dir traveldirection directionoftravel bound carriageway richtung fahrtrichtung sentido "
     "sens richting rijrichting direzione direccion",
+    "bearing": "heading bearing azimuth",
     "road": "fwy freeway highway highwayid highwayname motorway road roadname roadnumber strasse autobahn carretera",
 }
 _ROLES = {role: titles.split() for role, titles in _TITLES.items()}
-_KNOWN = {title for titles in _ROLES.values() for title in titles} | {"speed", "occupancy"}
+_CLOCK_FIELDS = ("year", "month", "hour", "minute", "second", "millisecond")
+_KNOWN = {title for role, titles in _ROLES.items() for title in titles if role not in _CLOCK_FIELDS}
+_KNOWN |= {"speed", "occupancy"}
 # A longer title that holds one of these words has the role too, unless it also holds one of _OTHER.
 _KEYWORDS = {
     "vehicle": {"vehicle", "veh", "probe", "device", "car"},
-    "time": {"time", "timestamp", "datetime"},
+    "time": {"time", "timestamp", "datetime", "simsec"},
     "position": {"position", "postmile", "milepost", "milemarker", "chainage", "distance"},
     "latitude": {"latitude", "lat"},
     "longitude": {"longitude", "lon", "lng"},
-    "count": {"count", "volume", "flow"},
+    "count": {"count", "volume", "vol", "flow", "anzahl", "kfz"},
+    "date": {"date", "datum", "fecha"},
     "station": {"station", "detector", "sensor"},
     "direction": {"direction", "dir", "richtung"},
 }
-_OTHER = (
-    "type class length width speed headway travel zone error accuracy gap lane satellite sat sample point end acc wind"
-)
+_OTHER = "type class length width speed headway travel zone error accuracy gap lane satellite sat sample point acc"
+_OTHER += " end ending wind"
+_ENDINGS = {"end", "ending", "ends", "stop", "until", "ende", "bis", "fin", "eind", "einde", "fine"}
+_OF_TIME = {"time", "timestamp", "datetime", "period", "interval", "hour", "bin", "date"}
+_OF_TIME |= {"zeit", "uhrzeit", "hora", "heure", "tijd", "ora"}
 _ID_WORDS = {"id", "no", "nr", "num", "number", "name", "key", "code", "ref", "identifier", "uuid", "hash", "label"}
 
 _UNITS = {
@@ -66,7 +89,7 @@ _UNITS = {
         "h": "h hr hrs hour hours",
     },
     "count": {
-        "veh/h": "vph vehh vehhr vehhour vehperh vehperhour vehiclesperhour vehiclesh perhour",
+        "veh/h": "vph vehh vehhr vehhour vehperh vehperhour vehiclesperhour vehiclesh perhour kfzh fzh",
         "veh/min": "vpm vehmin vehpermin vehperminute vehiclesperminute",
         "veh/s": "vps vehs vehsec vehpers vehpersecond vehiclespersecond",
         "veh": "veh vehicles",
@@ -81,6 +104,8 @@ _IMPLIED = {
     "km": {"kilometrepoint", "kilometerpoint", "kmpost", "pk"},
 }
 _BARE_UNIT_ROLES = {"position": "length", "time": "time", "count": "count"}
+_PER_INTERVAL = re.compile(r"veh(?:icles)?[ _]*(?:/|per)?[ _]*(\d+)[ _-]*(s|min|h)[a-z]*", re.IGNORECASE)
+_PER_LANE = re.compile(r"(?<=vph)pl|(?:/|[ _]per[ _]?)(?:lane|ln)(?![a-z]|[ _]?\d)", re.IGNORECASE)
 _LANE = r"(?:lane|ln|l)(\d{1,2})"
 _COUNT = "(?:count|flow|volume|vol)"
 _LANE_TITLE = re.compile(f"{_COUNT}?{_LANE}{_COUNT}?")
@@ -96,7 +121,8 @@ _MEASURED_UNITS = {
     "occupancy": {"fraction": "fraction frac ratio", "percent": "percent pct perc percentage"},
 }
 _MEASURED_NAMES = {
-    "speed": "speeds?|spd|velocity|v|vmed|geschwindigkeit|vitesse|velocidad|snelheid|(?=mph|kph|kmh)",
+    "speed": "speeds?|spd|sog|speedoverground|velocity|v|vmed|geschwindigkeit|vitesse|velocidad|snelheid|"
+    "(?=mph|kph|kmh)",
     "occupancy": "occupancy|occs?|occup|belegung|ocupacion",
 }
 _MEAN = "(?:average|avg|ave|mean|harmonic|space|time|total|station|traffic|vehicle|value)*"
@@ -131,7 +157,7 @@ def unit_in(title: str, quantity: str) -> str | None:
     >>> unit_in("Distance (km)", "length"), unit_in("flow_veh_h", "count"), unit_in("Postmile", "length")
     ('km', 'veh/h', 'mi')
     """
-    parts = words(title)
+    parts = words(_PER_LANE.sub("", title))
     if quantity in _MEASURED_UNITS:
         phrases = {"".join(parts[start:stop]) for stop in range(len(parts) + 1) for start in range(stop)}
         phrases |= {"percent"} if "%" in title else set()
@@ -141,6 +167,26 @@ def unit_in(title: str, quantity: str) -> str | None:
         if of == quantity:
             return unit
     return next((unit for unit, titles in _IMPLIED.items() if quantity == "length" and _stem(title) in titles), None)
+
+
+def seconds_counted(title: str) -> float | None:
+    """The time that a title says its counts are for.
+
+    >>> seconds_counted("Flow (Veh/5 Minutes)")
+    300.0
+    """
+    match = _PER_INTERVAL.search(title)
+    return (match and int(match[1]) * {"s": 1.0, "min": 60.0, "h": 3600.0}[match[2].lower()]) or None
+
+
+def is_per_lane(title: str) -> bool:
+    return bool(_PER_LANE.search(title))
+
+
+def is_exactly(title: str, role: str) -> bool:
+    """Whether a title is one of a role's own, and does not merely hold one of its words."""
+    rank = _rank(title, role)
+    return rank is not None and rank <= len(_ROLES[role])
 
 
 def find_column(columns: Iterable[str], role: str) -> str | None:
@@ -175,20 +221,23 @@ def measured_columns(columns: Iterable[str], quantity: str) -> dict[str, str]:
 
 @lru_cache(maxsize=4096)
 def _stem(title: str) -> str:
-    parts = words(title)
+    parts = words(_PER_INTERVAL.sub("", _PER_LANE.sub("", title)))
     end = next((end for end in range(1, len(parts)) if "".join(parts[end:]) in _SPELLINGS), len(parts))
     return "".join(parts[:end]).removesuffix("in") if parts[end - 1 : end] == ("in",) else "".join(parts[:end])
 
 
 @lru_cache(maxsize=4096)
 def _rank(title: str, role: str) -> float | None:
+    title = _PER_LANE.sub("", title)
     titles, parts, whole = _ROLES[role], set(words(title)), squashed(title)
     if whole in _UNITS["count"]["veh/h"].split():
         return len(titles) if role == "count" else None
-    for name in (whole, _stem(title)):
+    for name in (whole,) if role in _CLOCK_FIELDS else (whole, _stem(title)):
         if name in titles:
             return titles.index(name)
     if len(whole) > 1 and whole not in _KNOWN and _SPELLINGS.get(whole, ("",))[0] == _BARE_UNIT_ROLES.get(role):
+        return len(titles)
+    if role == "end" and parts & _ENDINGS and parts & _OF_TIME:
         return len(titles)
     if role in ("vehicle", "station") and not parts & _ID_WORDS:
         return None

@@ -1,6 +1,7 @@
 """A table of any origin, read a chunk at a time into columns of numbers and of text."""
 
 import copy
+import math
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -42,7 +43,7 @@ class Table(ABC):
 
     @abstractmethod
     def chunks(self, numbers: list[str], texts: list[str]) -> Iterator[pd.DataFrame]:
-        """The named columns as they come. Every row is counted in the ledger, and those left out are booked."""
+        """The named columns as they come, with a distinct index. Rows are counted, and those left out are booked."""
 
     @abstractmethod
     def row_count(self) -> int:
@@ -70,7 +71,7 @@ class Table(ABC):
 
     def is_numeric(self, column: str) -> bool:
         cells, unit = self.cells(column)[:20], self.stated_unit(column)
-        return 2 * sum(np.isfinite(parse_number(cell, unit=unit)) for cell in cells) >= max(len(cells), 1)
+        return 2 * sum(math.isfinite(parse_number(cell, unit=unit)) for cell in cells) >= max(len(cells), 1)
 
     def read(
         self,
@@ -80,11 +81,13 @@ class Table(ABC):
         *,
         verbatim: Collection[str] = (),
         small: Collection[str] = (),
+        numbered: bool = False,
     ) -> pd.DataFrame:
         """Columns by role: floats (NaN if unreadable) and categories ("" if empty). ``row_filter`` thins each chunk.
 
         The ``verbatim`` roles hold text that seldom repeats, such as times, and stay plain strings. The ``small``
-        roles never reach a thousand, so a comma in them is a decimal mark.
+        roles never reach a thousand, so a comma in them is a decimal mark. With ``numbered``, a row has the same index
+        in every pass.
         """
         parts, rows = [], 0
         convert = {role: _strings if role in verbatim else _CategoryEncoder().categories for role in texts}
@@ -92,7 +95,7 @@ class Table(ABC):
         for chunk in self.chunks(only_numbers, list(dict.fromkeys(texts.values()))):
             columns = {role: self._numbers(chunk[column], column, role in small) for role, column in numbers.items()}
             words = {role: convert[role](chunk[column]) for role, column in texts.items()}
-            part = pd.DataFrame(columns | words)
+            part = pd.DataFrame(columns | words, chunk.index if numbered else None)
             parts.append(row_filter(part) if row_filter else part)
             rows += len(part)
             if self.reading.previewing and rows > PREVIEW_ROWS:
@@ -102,7 +105,8 @@ class Table(ABC):
             raise InputError(f"{self.name} has no data rows. Export it again.")
         if len(parts) == 1:
             return parts[0]
-        return pd.DataFrame({role: _joined([part.pop(role) for part in parts]) for role in list(parts[0])}, copy=False)
+        whole = pd.DataFrame({role: _joined([part.pop(role) for part in parts]) for role in list(parts[0])}, copy=False)
+        return whole.set_axis(np.concatenate([part.index for part in parts])) if numbered else whole
 
     def skip(self, reason: str) -> None:
         """Account for a table that is not needed."""

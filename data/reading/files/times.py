@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,30 @@ DAY = 86400.0  # s
 SPREADSHEET_EPOCH_DAYS = 25569  # days from a spreadsheet's day zero to 1 January 1970
 _EPOCH = date(1970, 1, 1)
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "JST": 9, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6}
-_ZONE_HOURS |= {"CDT": -5, "EST": -5, "EDT": -4}
+_ZONE_HOURS |= {"CDT": -5, "EST": -5, "EDT": -4, "AKST": -9, "AKDT": -8, "HST": -10, "BST": 1, "WET": 0, "WEST": 1}
+_ZONE_HOURS |= {"MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "MSK": 3, "SAST": 2, "SGT": 8, "HKT": 8, "KST": 9, "AWST": 8}
+_ZONE_HOURS |= {"ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "BRT": -3}
+# CST, IST and others name several zones, so such a time is a clock time like one that names none.
+_OTHER_ZONE = r"(?!SAT|OCT|SEPT|AT\b)[A-Z]{1,3}T\b"
+_GPS_EPOCH = 315_964_800.0  # s of Unix time, on 6 January 1980
+_LEAP_SECONDS_FROM = (1_136_073_600, 1_230_768_000, 1_341_100_800, 1_435_708_800, 1_483_228_800)  # 2006 to 2017
+_LEAP_SECONDS_BEFORE = 13  # s by which GPS time led UTC from 1999 to 2005
+_GPS_TIME = re.compile(r"([12]\d{3})[: ,;](\d{1,6}\.\d+|\d{1,6})")
+_DURATIONS = [
+    re.compile(r"(?P<d>-?\d+) DAYS?,? \+?(?P<h>\d\d?):(?P<m>\d\d):(?P<s>\d\d(?:\.\d+)?)"),
+    re.compile(r"P(?:(?P<d>\d+)D)?T(?=\d)(?:(?P<h>\d+)H)?(?:(?P<m>\d+)M)?(?:(?P<s>\d+(?:\.\d+)?)S)?"),
+    re.compile(r"(?P<m>\d{1,3}):(?P<s>[0-5]\d\.\d+)"),
+    re.compile(r"(?P<d>\d+) DAYS?"),
+]
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<h>\d{1,2}):(?P<m>[0-5]\d)(?::(?P<s>[0-6]\d(?:[.,]\d+)?))?(?![\d:])\s*(?:(?P<half>[AP])\.?M\b\.?)?\s*"
-    rf"(?P<zone>{'|'.join(_ZONE_HOURS)})?\s*(?:(?P<sign>[+-])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?"
+    rf"(?:(?P<zone>{'|'.join(_ZONE_HOURS)})|{_OTHER_ZONE})?\s*(?:(?P<sign>[+-])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?"
 )
 _COMPACT = re.compile(r"(\d{8})[T_ ]?(\d\d)(\d\d)(\d\d)(?!\d)")
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([./ -]) ?(\d{1,2})[./ -] ?(\d{1,4})")
+_RANGE = re.compile(r"(?<![^ ])(\d\d?):?(\d\d)(?::00)? ?(?:-|–|to) ?(\d\d?:?\d\d)(?::\d\d)?$")
+_HOURS_H = re.compile(r"(?<![^ ])(\d\d?)h(\d\d)$")
+_SIX_DIGITS = re.compile(r"(\d\d)()(\d\d)(\d\d)")
 _ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?"
 
 
@@ -45,12 +63,18 @@ OrderChooser = Callable[[dict[str, Floats], str], str]
 def parse_stamps(texts: list[str], choose_order: OrderChooser) -> Stamps:
     if quick := _plain_iso(texts):
         return quick
+    if _GPS_TIME.fullmatch(next(filter(None, texts), "")):
+        parts = np.array([m.groups() if (m := _GPS_TIME.fullmatch(text)) else ("nan",) * 2 for text in texts], float)
+        return from_gps(parts[:, 0], parts[:, 1])
+    texts = _with_plain_clocks(texts)
     clock, offset = np.full(len(texts), np.nan), np.full(len(texts), np.nan)
     days = []
     for index, text in enumerate(texts):
         text = _COMPACT.sub(r"\1 \2:\3:\4", unicodedata.normalize("NFKC", text[:80]).upper())
-        match = _CLOCK.search(text)
-        if match:
+        if duration := next(filter(None, (pattern.fullmatch(text) for pattern in _DURATIONS)), None):
+            seconds = {"d": DAY, "h": 3600, "m": 60, "s": 1}
+            clock[index], text = sum(float(n or 0) * seconds[unit] for unit, n in duration.groupdict().items()), ""
+        elif match := _CLOCK.search(text):
             clock[index], offset[index] = _seconds(match), _offset(match)
             text = f"{re.sub(r'(?<=[0-9])T$| AT $', '', text[: match.start()])} {text[match.end() :]}"
         days.append(text.strip(" ,"))
@@ -63,6 +87,40 @@ def parse_stamps(texts: list[str], choose_order: OrderChooser) -> Stamps:
     if 2 * np.isfinite(clock).sum() >= np.isfinite(midnights).sum():
         clock = np.nan_to_num(clock)
     return Stamps(midnights + clock, offset, dated=True)
+
+
+def _with_plain_clocks(texts: list[str]) -> list[str]:
+    """06h15 becomes 06:15, and so do 06:15-06:30 and 0615-0630."""
+    ranges = [_RANGE.search(text) for text in texts[:100]]
+    # An offset from UTC is spelled like the end of a range, but stays the same.
+    if len({match[3] for match in ranges if match}) > 1 + (len(texts) > 2):
+        return [_RANGE.sub(r"\1:\2", text) for text in texts]
+    return [_HOURS_H.sub(r"\1:\2", text) for text in texts] if any(map(_HOURS_H.search, texts[:5])) else texts
+
+
+def from_gps(weeks: Floats, seconds: Floats) -> Stamps:
+    gps = _GPS_EPOCH + weeks * 7 * DAY + seconds
+    utc = gps - _LEAP_SECONDS_BEFORE - np.searchsorted(_LEAP_SECONDS_FROM, gps)
+    return Stamps(utc, np.zeros(utc.size), dated=True)
+
+
+def has_date(stamp: str) -> bool:
+    return bool(_GPS_TIME.fullmatch(stamp) or _COMPACT.match(stamp) or possible_midnights(date_part(stamp)))
+
+
+def date_part(text: str) -> str:
+    """A stamp without its clock time."""
+    text = unicodedata.normalize("NFKC", text[:80]).upper()
+    match = _CLOCK.search(text)
+    return (f"{text[: match.start()].removesuffix('T')} {text[match.end() :]}" if match else text).strip(" ,")
+
+
+@lru_cache(maxsize=1024)
+def possible_midnights(day: str) -> frozenset[float]:
+    """What a date may mean, in any order of its parts."""
+    orders = ("dmy", "mdy", "ymd") if day.isdigit() else ("dmy", "mdy")
+    readings = (_midnights([date_part(day)], lambda dates, example, order=order: order)[0] for order in orders)
+    return frozenset(float(midnight) for midnight in readings if np.isfinite(midnight))
 
 
 def _plain_iso(texts: list[str]) -> Stamps | None:
@@ -95,7 +153,7 @@ def _offset(match: re.Match[str]) -> float:
 
 def _midnights(days: list[str], choose_order: OrderChooser) -> Floats:
     days = [re.sub("[年月년월] ?", "-", day).rstrip("日일.") for day in days]
-    matches = [_NUMERIC_DATE.fullmatch(day) for day in days]
+    matches = [_NUMERIC_DATE.fullmatch(day) or _SIX_DIGITS.fullmatch(day) for day in days]
     certain = np.array([np.nan if match else _named_date(day) for day, match in zip(days, matches, strict=True)])
     readings = {
         order: np.array([_numeric_date(m, order) if m else known for m, known in zip(matches, certain, strict=True)])

@@ -1,6 +1,7 @@
 """The columns of a table with free titles: which has which role, and what their times and lengths are."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,10 @@ from ..clock import Clock
 from ..context import listed
 from ..files.headers import find_column, squashed, unit_in
 from ..files.tables import Table
+from .time_detection import settle_times
+
+_PLACE = "(?:pos|position|loc|location|coord|coordinate|utm|map|global|local|world|center|centre|vehicle|kf)*"
+_MAP_X = re.compile(rf"({_PLACE})(x|easting|east)({_PLACE}(?:m|km|ft)?)")
 
 
 class Columns:
@@ -42,62 +47,24 @@ class Columns:
             self.table.reading.ask(self.fields[role], f"{message}{listed(self.table.columns, 12)}.{none}")
         return self.found[role]
 
-    def read(
-        self,
-        numbers: Mapping[str, str],
-        texts: Mapping[str, str],
-        row_filter: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
-        table: Table | None = None,
-    ) -> pd.DataFrame:
-        """Adds the time columns, as numbers or text."""
-        numbers, texts = dict(numbers), dict(texts)
-        for role in ("time", "end", "date"):
-            if column := self.found.get(role):
-                is_number = role != "date" and self.table.is_numeric(column)
-                (numbers if is_number else texts)[role] = column
-        small = [role for role in numbers if role.startswith(("speed", "occupancy"))]
-        return (table or self.table).read(numbers, texts, row_filter, verbatim=("time", "end"), small=small)
+    def unused(self) -> list[str]:
+        return [column for column in self.table.columns if column not in self.found.values()]
 
-    def stamps(self, rows: pd.DataFrame, role: str) -> pd.Series:
-        """A time column as it is written, with its date if that stands apart."""
-        column, values = self.found[role], rows[role]
-        if (
-            self.table.is_numeric(column)
-            or "date" not in rows
-            or any(len(cell) > 15 for cell in self.table.cells(column))
-        ):
-            return values
-        dates = rows["date"].astype(str).str.replace(r"[ T]00:00:00$", "", regex=True)
-        return dates + " " + values.astype(str).replace("", "?")
+    def spare_values(self, rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+        """Further columns, as text, for rows that were read with ``numbered``. It takes another pass."""
 
-    def seconds(self, stamps: pd.Series, role: str, clock: Clock, unit_field: str) -> Floats:
-        column = self.found[role]
-        if self.table.is_numeric(column):
-            unit = stated_unit(self.table, column, "time")
-            return clock.from_numbers(stamps.to_numpy(np.float64), unit, unit_field, self.table.name)
-        return text_seconds(self.table, stamps, column, clock)
+        def wanted(part: pd.DataFrame) -> pd.DataFrame:
+            return part[part.index.isin(rows.index)]
 
-    def distinct_times(self, clock: Clock, unit_field: str, *, whole: bool) -> tuple[dict[str, pd.Series], list[slice]]:
-        """For the time and the end, the seconds of every stamp, from a first pass over those columns alone.
+        table = self.table.for_a_first_pass(whole=False)
+        spare = table.read({}, {column: column for column in columns}, wanted, numbered=True)
+        return spare.reindex(rows.index).fillna("")
 
-        Units and the order of dates show only in the whole table. With them settled, rows can be dropped as they come.
-        Each chunk's times lie within its slice of the time's stamps.
-        """
-        seen = {role: pd.Index([]) for role in ("time", "end") if role in self.found}
-        chunks: list[slice] = []
 
-        def collect(rows: pd.DataFrame) -> pd.DataFrame:
-            for role, known in seen.items():
-                own = pd.Index(self.stamps(rows, role).unique())
-                seen[role] = known.append(own[~own.isin(known)]) if known.size else own
-                if role == "time":
-                    places = seen[role].get_indexer(own)
-                    chunks.append(slice(places.min(), places.max() + 1) if places.size else slice(None))
-            return rows.iloc[:0].copy()
-
-        self.read({}, {}, collect, self.table.for_a_first_pass(whole=whole))
-        seconds = {role: self.seconds(stamps.to_series(), role, clock, unit_field) for role, stamps in seen.items()}
-        return {role: pd.Series(seconds[role], stamps) for role, stamps in seen.items()}, chunks
+def note_unused(table: Table, used: Iterable[str], what: str) -> None:
+    """Files with the same columns share one finding."""
+    if unused := [column for column in table.columns if column not in set(used) and table.cells(column)]:
+        table.reading.note("unused columns", f"Columns of the {what} that were not used: {listed(unused, 30)}.", "")
 
 
 def text_seconds(table: Table, values: pd.Series, column: str, clock: Clock, usual_order: str | None = None) -> Floats:
@@ -121,14 +88,17 @@ def detect(table: Table, roles: list[str]) -> dict[str, str | None]:
     found: dict[str, str | None] = {}
     for role in roles:
         found[role] = find_column([column for column in table.columns if column not in found.values()], role)
-    if "time" in found and found["time"] is None:
-        # A column of clock times is the time, whatever its title.
-        free = [column for column in table.columns if column == found.get("date") or column not in found.values()]
-        clocks = [c for c in free if 2 * sum(":" in cell for cell in table.cells(c)) > max(len(table.head), 1)]
-        found["time"] = clocks[0] if clocks else found.get("date")
-    if found.get("date") and found["date"] == found.get("time"):
-        found["date"] = None
+    if "time" in found:
+        settle_times(table, found)
     return found
+
+
+def map_columns(table: Table) -> dict[str, str]:
+    """The columns of a map's x, each with that of its y."""
+    titles = {squashed(column): column for column in table.columns if table.is_numeric(column)}
+    matches = filter(None, map(_MAP_X.fullmatch, titles))
+    partners = {m[0]: m[1] + {"x": "y", "easting": "northing", "east": "north"}[m[2]] + m[3] for m in matches}
+    return {titles[x]: titles[y] for x, y in partners.items() if y in titles}
 
 
 def stated_unit(table: Table, column: str, quantity: str) -> str | None:

@@ -1,6 +1,7 @@
 """Any table of counts, with or without speeds and occupancy: for one station or several, as totals or by lane."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,104 +9,119 @@ import pandas as pd
 
 from ....solver.arrays import Floats
 from ..context import listed
-from ..files.headers import find_column, lane_columns, measured_columns, words
+from ..files.headers import find_column, is_per_lane, lane_columns, measured_columns, words
 from ..files.tables import Table
-from ..options import SECONDS_PER_RATE, SECONDS_PER_UNIT
-from ..stations.carriageways import heading_in, is_named
+from ..options import SECONDS_PER_UNIT
+from ..stations.carriageways import heading_in, is_named, without_bearings
 from ..stations.counts import ALL_LANES, MAINLINE, OUTSIDE, QUANTITIES, StationCounts, StationSite, cells_of, plain_ids
-from ..stations.repair import EXTRA_VEHICLES, GREATEST_LANE_FLOW, MOST_LANES
 from ..stations.road import Road
-from .columns import Columns, detect, stated_unit
-from .station_table import direction_column, direction_of_positions, kinds_of, place_columns, road_positions
+from .columns import Columns, note_unused, stated_unit
+from .count_columns import FIELDS, count_columns, counted_columns, may_be_a_rate, rate_seconds
+from .count_parts import told_apart
+from .station_table import direction_of_positions, kinds_of, place_columns, road_positions
+from .time_columns import TimeColumns
 
-_FIELDS = {
-    "time": "count_time_column",
-    "date": "count_date_column",
-    "count": "count_column",
-    "speed": "speed_column",
-    "occupancy": "occupancy_column",
-    "position": "count_position_column",
-    "station": "station_column",
-    "lane": "lane_column",
-    "kind": "kind_column",
-    "direction": "direction_column",
-}
 _TEXT_ROLES = ("station", "lane", "kind", "direction", "road")
-_EITHER_UNIT = {"flow", "flows", "q", "intensity", "debit", "rate"}
-_LOWEST_RATE = 120  # veh/h; a freeway that is worth a study carries more, so smaller values are counts
+_ONLY_IF_READ = ("latitude", "longitude", "position", "speed", "occupancy")
+_OBSERVED = re.compile(r"(%|pct|percent)[ _]*observed", re.IGNORECASE)
 _SAMPLED_COUNTS = 5000  # of each chunk; enough to judge their size, and too few to weigh on the memory
-
-
-def detect_count_columns(table: Table) -> dict[str, str | None]:
-    roles = ["station", "lane", "end", "duration", "date", "time", "latitude", "longitude", "count", "position"]
-    found = detect(table, [*roles, "kind", "road", "site", "id"])
-    found["direction"] = direction_column(table, found.values())
-    if table.reading.options.direction_column == "":
-        found["road"] = None
-    fallbacks = [found.pop("site"), found.pop("id")]
-    # An id that never repeats numbers the rows.
-    repeating = (c for c in fallbacks if c and len(set(table.cells(c))) < len(table.cells(c)))
-    found["station"] = found["station"] or next(repeating, None)
-    if found["position"] and not table.is_numeric(found["position"]) and table.cells(found["position"]):
-        found["station"], found["position"] = found["station"] or found["position"], None
-    if found["duration"] and not stated_unit(table, found["duration"], "time"):
-        found["duration"] = None
-    lanes = lane_columns(table.columns)
-    if lanes:
-        found["count"] = None
-    for quantity in QUANTITIES[1:]:
-        columns = measured_columns([column for column in table.columns if column not in found.values()], quantity)
-        found[quantity] = None if lanes.keys() & columns.keys() else columns.get("")
-    return found
-
-
-def count_columns(table: Table) -> Columns:
-    detected = detect_count_columns(table)
-    if detected["end"] and detected["time"] in (None, detected["end"]):
-        detected["time"], detected["end"] = detected["end"], None
-    return Columns(table, _FIELDS, detected)
+# Seconds by which a stamp may fall short of its interval's end, and the shortest interval in which that shows.
+_LAST_MOMENTS = {60.0: 300.0, 1.0: 60.0}
 
 
 def read_count_table(table: Table, road: Road) -> list[StationCounts]:
     columns = count_columns(table)
-    found, time = columns.found, columns.need("time")
-    lanes = {} if "count" in found else lane_columns(table.columns)
-    lanes = lanes or {ALL_LANES: columns.need("count")}
+    found, times = columns.found, TimeColumns(columns, road.clock, "count_time_unit")
+    lanes, parts = {} if "count" in found else lane_columns(table.columns), []
+    if not lanes:
+        found["count"], *parts = counted_columns(columns)
+        lanes = {ALL_LANES: found["count"]}
     measured = {quantity: _measured(table, found, quantity, list(lanes)) for quantity in QUANTITIES[1:]}
     numbers = {f"count {lane}": column for lane, column in lanes.items()} | measured["speed"] | measured["occupancy"]
-    rows, sample = _rows_near_the_period(columns, numbers | place_columns(found, road), road)
+    numbers |= {f"part {number}": column for number, column in enumerate(parts)} | place_columns(table, found, road)
+    numbers |= {role: found[role] for role in ("duration", "lanes") if role in found}
+    if observed := next((c for c in columns.unused() if _OBSERVED.fullmatch(c)), None):
+        numbers["observed"] = observed
+    found |= {role: column for role, column in numbers.items() if column not in found.values()}
+    rows, sample = _rows_near_the_period(columns, times, numbers, road)
     if rows.empty:
         return []
     first_lane, first_column = next(iter(lanes.items()))
     if len(lanes) == 1 and not sample.size:
         table.keep_readable(rows, f"count {first_lane}", first_column, "count_column")
+    rows, labels = _with_stations(rows, columns, road)
+    rows = told_apart(rows, columns)
+    if "observed" in rows:
+        rows = rows.assign(imputed=(1 - rows["observed"] / 100).clip(0, 1).fillna(0))
+    rows, is_running = _as_interval_totals(rows, columns, first_column)
+    rate = rate_seconds(table, rows, sample, first_column, by_lane=first_lane != ALL_LANES or "lane" in rows)
+    rows, at_end = (rows, True) if is_running else _with_stamps_settled(rows, columns, times, road)
+    titles = {quantity: next(iter(own.values())) for quantity, own in measured.items() if own}
+    unconverted = {quantity: (title, stated_unit(table, title, quantity)) for quantity, title in titles.items()}
+    note_unused(table, [*numbers.values(), *(c for role, c in found.items() if role not in _ONLY_IF_READ)], "counts")
+    if weight := find_column(columns.unused(), "weight"):
+        action = "It was not applied. If the counts are a sample, multiply them by it first."
+        table.reading.warn("columns", f"The column {weight!r} of {table.name} looks like a weight.", action)
+    return [
+        StationCounts(
+            site,
+            cells_of(own, list(lanes), table.source),
+            rate_seconds=rate,
+            stamped_at_end=at_end,
+            unconverted=unconverted,
+        )
+        for site, own in _sites(rows, labels, direction_of_positions(table, found, rows), road)
+    ]
+
+
+def _with_stations(rows: pd.DataFrame, columns: Columns, road: Road) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Each row's station, lane, position, kind and direction; and labels for stations that have no name."""
+    table, found, labels = columns.table, columns.found, {}
     for role in ("station", "lane"):
         if role in rows:
-            rows = table.keep_readable(rows.assign(**{role: plain_ids(rows[role])}), role, found[role], _FIELDS[role])
+            rows = table.keep_readable(rows.assign(**{role: plain_ids(rows[role])}), role, found[role], FIELDS[role])
     rows = rows.assign(x=road_positions(table, rows, found, road))
-    labels = {}
     if "station" not in rows:
         rows, labels = _stations_by_position(table, rows, found, road)
     if "kind" in rows:
         rows = rows.assign(kind=kinds_of(table, rows["kind"]))
+        if not rows["kind"].any():
+            del found["kind"]
+    return _with_directions(rows, table), labels
 
-    unit = _count_unit(table, rows, sample, first_column, by_lane=first_lane != ALL_LANES or "lane" in rows)
-    at_end = table.reading.offer("count_stamp", "end" if find_column([time], "end") else "start") == "end"
-    rows = rows.drop(columns="end") if at_end and "end" in rows else rows
-    titles = {quantity: next(iter(own.values())) for quantity, own in measured.items() if own}
-    unconverted = {quantity: (title, stated_unit(table, title, quantity)) for quantity, title in titles.items()}
-    parts, rows = [], _with_directions(rows, table)
-    for site, own in _sites(rows, labels, direction_of_positions(table, found, rows), road):
-        cells = cells_of(own, list(lanes), table.source)
-        rate = SECONDS_PER_RATE.get(unit)
-        parts.append(StationCounts(site, cells, rate_seconds=rate, stamped_at_end=at_end, unconverted=unconverted))
-    return parts
+
+def _with_stamps_settled(
+    rows: pd.DataFrame, columns: Columns, times: TimeColumns, road: Road
+) -> tuple[pd.DataFrame, bool]:
+    """Whether the times end their intervals. A stamp such as 06:14 is the last minute of one that ends at 06:15."""
+    reading, title = columns.table.reading, columns.found["time"]
+    is_titled = find_column([title], "end") is not None
+    short = _short_of_the_end(rows["t"]) if is_titled or road.clock.zone or "time" in times.texts else 0.0
+    is_shown = "end" not in rows and bool(short or times.ends_at_24)
+    at_end = reading.offer("count_stamp", "end" if is_titled or is_shown else "start") == "end"
+    if at_end and reading.options.count_stamp is None:
+        seen = f"By {'its title' if is_titled else 'its values'}, {title!r} in {columns.table.name} ends each interval."
+        reading.note("stamps", seen, "It was read so. Set --count-stamp to start if it does not.")
+    if at_end:
+        return rows.drop(columns="end", errors="ignore").assign(t=rows["t"] + short), True
+    if "end" in rows and not _short_of_the_end(rows["t"]):
+        rows = rows.assign(end=rows["end"] + _short_of_the_end(rows["end"]))
+    return rows, False
+
+
+def _short_of_the_end(times: pd.Series) -> float:
+    distinct = np.unique(times.dropna().to_numpy(np.float64))
+    step = float(np.median(np.diff(distinct))) if distinct.size > 1 else 0.0
+    for short, shortest in _LAST_MOMENTS.items():
+        if step >= shortest and 3600 % step == 0 and ((distinct + short) % step == 0).mean() > 0.5:
+            return short
+    return 0.0
 
 
 def _measured(table: Table, found: dict[str, str], quantity: str, lanes: list[str]) -> dict[str, str]:
     """The columns of speed or of occupancy, by the roles that ``cells_of`` takes."""
     options = table.reading.options
-    columns = {} if getattr(options, _FIELDS[quantity]) == "" else measured_columns(table.columns, quantity)
+    columns = {} if getattr(options, FIELDS[quantity]) == "" else measured_columns(table.columns, quantity)
     if quantity not in found:
         by_lane = {f"{quantity} {lane}": columns[lane] for lane in lanes if lane in columns}
         if not by_lane and (unused := [column for lane, column in columns.items() if lane]):
@@ -115,49 +131,74 @@ def _measured(table: Table, found: dict[str, str], quantity: str, lanes: list[st
             )
         return by_lane
     some_lanes = lanes != [ALL_LANES] and not set(lanes) <= set(options.lanes or lanes)
-    if some_lanes and getattr(options, _FIELDS[quantity]) in (None, columns.get("")):
+    if some_lanes and getattr(options, FIELDS[quantity]) in (None, columns.get("")):
         seen = f"The column {found[quantity]!r} is for all lanes together, and only some were chosen."
         table.reading.warn("columns", seen, "It was left out. Leave out --lanes to use it.")
         return {}
     return {quantity: found[quantity]}
 
 
-def _rows_near_the_period(columns: Columns, numbers: dict[str, str], road: Road) -> tuple[pd.DataFrame, Floats]:
+def _rows_near_the_period(
+    columns: Columns, times: TimeColumns, numbers: dict[str, str], road: Road
+) -> tuple[pd.DataFrame, Floats]:
     """The rows with their times in seconds, and a sample of the first count column."""
     table, found, samples = columns.table, columns.found, []
-    times, chunks = columns.distinct_times(road.clock, "count_time_unit", whole=road.extent is None)
-    distinct, (count_role, first_column) = times["time"].to_numpy(), next(iter(numbers.items()))
+    look_up, distinct, chunks = times.distinct(whole=road.extent is None)
+    count_role, first_column = next(iter(numbers.items()))
+    parts = [role for role in numbers if role.startswith("part ")]
     wanted = road.near_period(distinct) | np.isnan(distinct)
     if road.lacks_a_day():
         return pd.DataFrame(), np.zeros(0)
     # A first pass that a preview cut short knows too little, and a unit that is told by size needs all the counts.
-    if (road.extent is None or not table.reading.previewing) and not _may_be_a_rate(table, first_column):
+    if (road.extent is None or not table.reading.previewing) and not may_be_a_rate(table, first_column):
         table.unwanted_chunks = {n: OUTSIDE for n, own in enumerate(chunks) if n and not wanted[own].any()}
 
     def near(rows: pd.DataFrame) -> pd.DataFrame:
+        if parts:
+            added = rows[[count_role, *parts]]
+            rows = rows.assign(**{count_role: added.where(added >= 0).sum(axis=1, skipna=False)})
         counts = rows[count_role].dropna()
         samples.append(counts.sample(min(counts.size, _SAMPLED_COUNTS), random_state=0).to_numpy())
-        seconds = {role: known.reindex(columns.stamps(rows, role)).to_numpy() for role, known in times.items()}
+        seconds = look_up(rows)
         t = seconds.pop("time")
-        rows = rows.drop(columns=["time", "date"], errors="ignore").assign(t=t, **seconds)
+        rows = rows.drop(columns=[*times.numbers, *times.texts, *parts]).assign(t=t, **seconds)
         return table.keep(rows, road.near_period(t) | np.isnan(t), OUTSIDE)
 
-    numbers = numbers | ({"duration": found["duration"]} if "duration" in found else {})
-    rows = columns.read(numbers, {role: found[role] for role in _TEXT_ROLES if role in found}, near)
+    texts = {role: found[role] for role in _TEXT_ROLES if role in found} | times.texts
+    small = [role for role in numbers if role.startswith(("speed", "occupancy"))]
+    rows = table.read(numbers | times.numbers, texts, near, verbatim=("time", "end"), small=small, numbered=True)
     if "duration" in rows and "end" not in rows:
         unit = stated_unit(table, found["duration"], "time") or "s"
         rows = rows.assign(end=rows["t"] + rows["duration"] * SECONDS_PER_UNIT[unit])
-    if rows["t"].isna().all() and times["time"].notna().any():
+    if rows["t"].isna().all() and np.isfinite(distinct).any():
         rows = table.keep(rows, np.zeros(len(rows), bool), f"nothing readable in {found['time']}")
     return table.keep_readable(rows, "t", found["time"], "count_time_column"), np.concatenate(samples)
 
 
 def _with_directions(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """With no column for it, the stations' names may give their direction."""
-    if "direction" in rows or table.reading.options.direction_column == "":
-        return rows
-    headings = {name: heading_in(str(name)) for name in rows["station"].unique()}
-    return rows.assign(direction=rows["station"].map(headings)) if len(set(headings.values()) - {""}) > 1 else rows
+    """With no column for it, the names of the stations or the lanes may give their direction."""
+    if "direction" in rows:
+        return rows.assign(direction=rows["direction"].map(without_bearings(rows["direction"].unique())))
+    for role in ("station", "lane") if table.reading.options.direction_column != "" else ():
+        headings = {name: heading_in(str(name)) for name in (rows[role].unique() if role in rows else ())}
+        if len(set(headings.values()) - {""}) > 1:
+            return rows.assign(direction=rows[role].map(headings))
+    return rows
+
+
+def _as_interval_totals(rows: pd.DataFrame, columns: Columns, column: str) -> tuple[pd.DataFrame, bool]:
+    """From a mean for each lane or from a running total, where the title says so; and whether it was the latter."""
+    reading, roles = columns.table.reading, [role for role in map(str, rows) if role.startswith("count ")]
+    if is_per_lane(column) and "lane" not in rows and roles == [f"count {ALL_LANES}"]:
+        if (lanes := reading.offer("lane_count") or rows.get("lanes")) is None:
+            reading.ask("lane_count", f"The column {column!r} is for each lane. Set {{flag}} to the road's lanes.")
+        rows = rows.assign(**{roles[0]: rows[roles[0]] * lanes})
+    if reading.options.count_unit or not {"cumulative", "cum", "cumul", "accumulated"} & set(words(column)):
+        return rows, False
+    action = "Each interval got the rise up to its time. Set --count-unit to veh to take the values as they are."
+    reading.note("units", f"By its title, {column!r} is a running total.", action)
+    keys = [role for role in _TEXT_ROLES if role in rows]
+    return rows.assign(**rows.sort_values("t").groupby(keys, observed=True)[roles].diff()), True
 
 
 def _sites(
@@ -180,7 +221,9 @@ def _sites(
                 site = replace(site, id=f"{site.id} {kind}", label=site.label and f"{site.label} ({kind})", lanes=None)
             if own["x"].notna().any() and math.isfinite(position := float(own["x"].median())):
                 site = replace(site, position=position, postmile_direction=rising[heading] or site.postmile_direction)
-            sites.append((site, own))
+            if "lanes" in own and (lanes := own["lanes"].median()) >= 1:
+                site = replace(site, lanes=int(lanes))
+            sites.append((site, own.assign(lane=site.lane) if site.lane and "lane" not in own else own))
     return sites
 
 
@@ -195,31 +238,3 @@ def _stations_by_position(
     names = {x: f"{road.frame.to_own(x) + 0:.8g}" for x in rows["x"].unique().tolist()}
     labels = {name: f"detector at {name} {road.frame.position_unit}" for name in names.values()}
     return rows.assign(station=rows["x"].map(names)), labels
-
-
-def _may_be_a_rate(table: Table, column: str) -> bool:
-    is_flow = _EITHER_UNIT & {word.rstrip("0123456789") for word in words(column)}
-    return bool(is_flow) and stated_unit(table, column, "count") is None
-
-
-def _count_unit(table: Table, rows: pd.DataFrame, sample: Floats, column: str, *, by_lane: bool) -> str:
-    """A column called "flow" holds vehicles in some files and a rate in others. Its size may tell which."""
-    unit = stated_unit(table, column, "count")
-    if _may_be_a_rate(table, column):
-        steps = np.diff(np.unique(rows["t"][rows["station"] == rows["station"].iloc[0]].to_numpy(np.float64)))
-        high = float(np.quantile(sample, 0.75)) if sample.size else 0.0
-        step = float(np.median(steps.astype(np.float64))) if steps.size else 0.0
-        if high > (1 if by_lane else MOST_LANES) * (GREATEST_LANE_FLOW * step + EXTRA_VEHICLES):
-            unit = "veh/h"
-        elif step == 3600 or (high < _LOWEST_RATE and (high > MOST_LANES or (sample % 1 == 0).all())):
-            unit = "veh"
-        if unit and table.reading.options.count_unit is None:
-            seen = f"The column {column!r} of {table.name} names no unit."
-            table.reading.note("units", seen, f"By its size it was read as {unit}. Set --count-unit if that is wrong.")
-    elif unit is None:
-        unit = "veh"
-    chosen = table.reading.offer("count_unit", unit)
-    if chosen is None:
-        message = f"The column {column!r} of {table.name} may hold vehicles in each interval, or a rate."
-        table.reading.ask("count_unit", message + " Set {flag} to veh, veh/h, veh/min or veh/s.")
-    return chosen

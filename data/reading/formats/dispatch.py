@@ -1,6 +1,8 @@
 """Each recognised file to its reader."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from ....solver.arrays import Floats
 from ...errors import InputError
@@ -9,12 +11,15 @@ from ..context import Reading, listed, plural
 from ..files.tables import Table
 from ..stations.counts import StationCounts
 from ..stations.road import Road
-from ..tracks.fixes import Probes, joined
-from . import geo, mobile_century, ngsim, pems, sumo, sumo_network
+from ..tracks.fixes import Probes
+from . import geo, mobile_century, ngsim, pems, sumo_fcd, sumo_loops, sumo_network
+from .count_columns import count_columns
 from .count_table import read_count_table
-from .probe_table import in_chosen_lanes, read_probe_table
+from .probe_files import combined
+from .probe_table import read_probe_table
 from .recognise import Format, Input
 from .station_table import read_station_table
+from .time_columns import ClockKind, TimeColumns
 
 _PREVIEW_FILES = 100  # probe files; read in about a second
 _PACIFIC = {Format.CENTURY_TRIP, Format.CENTURY_LOOPS, Format.PEMS_30_S, Format.PEMS_5_MIN}
@@ -56,13 +61,10 @@ class Inputs:
         if formats == {Format.NGSIM}:
             return ngsim.read_ngsim(self._tables(Format.NGSIM), self.clock, reading)
         if formats == {Format.SUMO_FCD}:
-            return sumo.read_fcd([item.file for item in items], self._layout, reading)
+            return sumo_fcd.read_fcd([item.table or item.file for item in items], self._layout, reading)
         if reading.previewing and len(items) > _PREVIEW_FILES:
             items, reading.partial = items[:: len(items) // _PREVIEW_FILES + 1], True
-        parts = [self._probe_file(item) for item in items]
-        if len({part.fixes.lon_lat is None for part in parts}) > 1:
-            raise InputError("Some probe files have positions, and others latitude and longitude. Give one kind.")
-        return replace(parts[0], fixes=in_chosen_lanes(joined([part.fixes for part in parts]), parts, reading))
+        return combined([self._probe_file(item) for item in items], reading)
 
     def read_counts(self, road: Road) -> list[StationCounts]:
         for table in self._tables(Format.STATION_TABLE):
@@ -75,7 +77,7 @@ class Inputs:
         if self._of(Format.SUMO_LOOPS) and road.extent is None:
             road.edges = sumo_network.main_road(self._layout, self._reading)
         for item in self._of(Format.SUMO_LOOPS):
-            parts += sumo.read_loops(item.file, self._layout, road, self._reading)
+            parts += sumo_loops.read_loops(item.table or item.file, self._layout, road, self._reading)
         return parts
 
     def account_for_the_rest(self) -> None:
@@ -94,13 +96,21 @@ class Inputs:
             seen = f"{plural(len(items), 'file')} ({listed((item.file.name for item in items), 4)}): {reason}."
             (self._reading.warn if surprising else self._reading.note)("ignored", seen, "Nothing in them was used.")
 
+    @cached_property
+    def _counts_clock(self) -> ClockKind | None:
+        """What kind of times the counts have, if there are any."""
+        for table in self._tables(Format.COUNT_TABLE):
+            with suppress(InputError):
+                return TimeColumns(count_columns(table), self.clock, "count_time_unit").kind
+        return "seconds" if self._of(Format.SUMO_LOOPS) else "dates" if self.in_role("counts") else None
+
     def _probe_file(self, item: Input) -> Probes:
         if item.table is None:
             return geo.read_gpx(item.file, self.clock, self._reading)
         if item.format is Format.CENTURY_TRIP:
             return mobile_century.read_trip(item.table, self.clock)
         return read_probe_table(
-            item.table, self.clock, has_route=bool(self.in_role("route")), has_counts=bool(self.in_role("counts"))
+            item.table, self.clock, has_route=bool(self.in_role("route")), counts_clock=self._counts_clock
         )
 
     def _of(self, *formats: Format) -> list[Input]:

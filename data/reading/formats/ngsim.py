@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ....solver.arrays import Ints
+from ....solver.arrays import Floats, Ints
 from ...errors import InputError
 from ...study import METRES_PER_UNIT
 from ..clock import Clock
@@ -24,6 +24,7 @@ _ZONES |= {"peachtree": "America/New_York"}
 _COLUMN_NUMBERS = {"Vehicle_ID": 0, "Frame_ID": 1, "Global_Time": 3, "Local_Y": 5, "Lane_ID": 13}
 _FRAME = 0.1  # s between video frames
 _ORIGIN_RESOLUTION = 10.0  # s; coarse enough to hold a recording's start in 32 bits
+_ROUNDED_DIGITS = 8  # significant digits; with no more, a Unix time is off by minutes
 _MOST_RECORDINGS = 200  # recordings; NGSIM has about a dozen, so more means rounded times
 _BETWEEN_RECORDINGS = 120.0  # s; recordings start about 15 minutes apart, and one's own rows agree within seconds
 _LONGEST_LULL = 600.0  # s; no recording has an empty road for longer
@@ -105,13 +106,34 @@ def _in_seconds_and_metres(rows: pd.DataFrame, table: Table, clock: Clock) -> pd
     # Peachtree's times are milliseconds too, but do not count from 1970.
     unit = "s" if 1.1e9 < np.nanmax(times, initial=0) < 1.3e9 and _is_in_seconds(rows) else "ms"
     metres = METRES_PER_UNIT[table.reading.offer("position_unit", "ft")]
-    rows = rows.assign(t=clock.from_numbers(times, unit, "time_unit", table.name), x=rows["x"] * metres)
+    if "frame" in rows and _is_rounded(times, rows["frame"].to_numpy()):
+        seen = f"The Global_Time of {table.name} has lost its last digits, as when a spreadsheet saves it."
+        action = (
+            "Times are seconds from Frame_ID, and recordings cannot be told apart. Export it again with all digits."
+        )
+        table.reading.warn("units", seen, action)
+        seconds = rows["frame"] / table.reading.offer("frame_rate", 1 / _FRAME)
+    else:
+        seconds = clock.from_numbers(times, unit, "time_unit", table.name)
+    rows = rows.assign(t=seconds, x=rows["x"] * metres)
     for role, title in (("t", "Global_Time"), ("x", "Local_Y"), ("vehicle", "Vehicle_ID")):
         rows = table.keep_readable(rows, role, _column(table, title) or title, "decimal")
     # Ids above 999 come with and without a thousands comma.
     plain = [plain_id(name) for name in rows["vehicle"].cat.categories]
     codes, names = pd.factorize(np.array(plain, dtype=object))
     return rows.assign(vehicle=pd.Categorical.from_codes(codes[rows["vehicle"].cat.codes], pd.Index(names)))
+
+
+def _is_rounded(times: Floats, frames: Floats) -> bool:
+    times = pd.unique(times[:10_000])
+    times = times[np.isfinite(times)]
+    last_digit = 10 ** np.ceil(np.log10(np.abs(times).max(initial=1)) - _ROUNDED_DIGITS)
+    return bool(
+        times.size
+        and last_digit >= 100
+        and not (times % last_digit).any()
+        and pd.unique(frames[:10_000]).size > 2 * times.size
+    )
 
 
 def _is_in_seconds(rows: pd.DataFrame) -> bool:

@@ -1,11 +1,13 @@
-"""Caltrans PeMS station files: 30-second and 5-minute records of a whole district, with no header."""
+"""Caltrans PeMS station files: 30-second, 5-minute and hourly records of a whole district, with no header."""
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ..context import MismatchError, Reading
+from ..files.numbers import parse_number
 from ..files.tables import Table
 from ..options import SPEED_UNITS
 from ..stations.carriageways import candidate_sites, runs_with_probes
@@ -27,6 +29,9 @@ from .station_table import keyword, kind_of
 ZONE = "America/Los_Angeles"
 CREDIT = "Counts: Caltrans Performance Measurement System (PeMS)"
 _LANE_FIELDS = ("count", "occupancy", "speed", "observed")
+# Each lane has its flow, occupancy and speed (mph) in turn. The 5-minute file adds whether it was observed.
+_LANES_FROM = {"raw": (2, 3), "5 minutes": (13, 5), "hour": (18, 3)}  # the first lane's field, and fields for each
+_TOTAL_FLOW = 9  # its field
 _LANES = 8  # lanes that the layout has room for
 _MOST_UNCHOSEN_STATIONS = 50  # stations; more is a district, too large to read without a choice
 
@@ -45,8 +50,9 @@ def pems_seconds(table: Table) -> int | None:
 
 def read_pems(table: Table, road: Road) -> list[StationCounts]:
     seconds, reading, columns = pems_seconds(table) or 30, table.reading, table.columns
-    # Each lane has its flow, occupancy and speed (mph) in turn. The 5-minute file adds whether it was observed.
-    roles, first, stride = (_LANE_FIELDS[:3], 2, 3) if seconds == 30 else (_LANE_FIELDS, 13, 5)
+    is_hourly = seconds == 300 and _is_hourly(table)
+    first, stride = _LANES_FROM["raw" if seconds == 30 else "hour" if is_hourly else "5 minutes"]
+    roles = _LANE_FIELDS[:stride]
     starts = dict(enumerate(range(first, len(columns) - 1, stride)[:_LANES], 1))
     numbers = {f"{role} {lane}": c for lane, at in starts.items() for role, c in zip(roles, columns[at:], strict=False)}
     texts = {"time": columns[0], "station": columns[1]}
@@ -79,7 +85,8 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
     rows = table.read(numbers, texts, wanted_rows)
     reading.offer("station", None, sorted(seen if wanted is None or not road.stations else seen & wanted))
     at_end = reading.offer("count_stamp", "start") == "end"
-    rows = rows.assign(t=rows["t"] - seconds * at_end, end=rows["t"] + seconds * (not at_end))
+    step = _interval(rows, 3600 if is_hourly else seconds)
+    rows = rows.assign(t=rows["t"] - step * at_end, end=rows["t"] + step * (not at_end))
     rows = rows.assign(**{role: rows[role] * SPEED_UNITS["mph"] for role in numbers if role.startswith("speed")})
     if seconds == 300:
         rows = _with_imputed(rows, list(starts), by_lane=reading.options.lanes is not None)
@@ -90,6 +97,28 @@ def read_pems(table: Table, road: Road) -> list[StationCounts]:
         cells = cells_of(own, _lanes(own, list(starts), station), table.source)
         parts.append(StationCounts(station, cells, zeros="suspect", credit=CREDIT))
     return parts
+
+
+def _is_hourly(table: Table) -> bool:
+    """The hourly file has delays where the 5-minute file has its first lanes. In the true layout, lanes add up."""
+    values = np.array([[parse_number(cell) for cell in row[_TOTAL_FLOW:]] for row in table.head])
+
+    def adding_up(layout: str) -> int:
+        first, stride = _LANES_FROM[layout]
+        return int(
+            ((np.nansum(values[:, first - _TOTAL_FLOW :: stride], axis=1) == values[:, 0]) & (values[:, 0] > 0)).sum()
+        )
+
+    return adding_up("hour") > adding_up("5 minutes")
+
+
+def _interval(rows: pd.DataFrame, usual: float) -> float:
+    """From the stamps, where two steps or more agree on one that is clearly not the layout's."""
+    steps = rows.sort_values("t").groupby("station")["t"].diff()
+    steps = steps[steps > 0]
+    if len(steps) < 2 or (np.abs(steps / usual - 1) < 0.25).any():
+        return usual
+    return float(steps.median()) if (steps == steps.median()).mean() > 0.5 else usual
 
 
 def _with_imputed(rows: pd.DataFrame, lanes: list[int], *, by_lane: bool) -> pd.DataFrame:

@@ -3,21 +3,23 @@
 import re
 from dataclasses import dataclass, replace
 from enum import Enum
+from itertools import pairwise
 
 from ...errors import InputError
 from ..context import Reading
 from ..files.delimited import DelimitedTable
 from ..files.frames import FrameTable, ParquetTable, sheets
 from ..files.headers import find_column, lane_columns
-from ..files.markup import root_name
-from ..files.sources import File
+from ..files.markup import elements, root_name
+from ..files.sources import HEAD_BYTES, File
 from ..files.tables import Table
 from ..files.text import head_text, is_binary
-from . import mobile_century, ngsim, pems
+from . import mobile_century, ngsim, pems, sumo_fcd, sumo_loops
 from .columns import named_column
-from .count_table import detect_count_columns
+from .count_columns import detect_count_columns
 from .probe_table import detect_probe_columns
 from .station_table import detect_station_columns
+from .wide_tables import fixes_in_one_row, vehicles_side_by_side
 
 
 class Format(Enum):
@@ -82,12 +84,12 @@ def recognise(file: File, reading: Reading) -> list[Input]:
     else:
         text = head_text(file, reading).lstrip()
         if (root := root_name(text)) is not None:
-            return [_xml_input(file, root, text)]
+            return [_xml_input(file, root, text, reading)]
         if text.startswith(("{", "[")) and re.match(r'[\[{]\s*["{\]}]', text):
             is_route = file.given_as == "route" or "LineString" in text or "FeatureCollection" in text
             return [Input(file, Format.GEOJSON) if is_route else _unknown(file, "is JSON, but not a GeoJSON line")]
-        tables = [DelimitedTable(file, reading)] if text else []
-    return [_table_input(table) for table in tables] or [_unknown(file, "is empty")]
+        tables = [fixes_in_one_row(file, text, reading) or DelimitedTable(file, reading)] if text else []
+    return [_table_input(vehicles_side_by_side(table) or table) for table in tables] or [_unknown(file, "is empty")]
 
 
 def with_roles(inputs: list[Input], reading: Reading) -> list[Input]:
@@ -119,15 +121,20 @@ def _unknown(file: File, why: str) -> Input:
     return Input(file, Format.UNKNOWN)
 
 
-def _xml_input(file: File, root: str, text: str) -> Input:
+def _xml_input(file: File, root: str, text: str, reading: Reading) -> Input:
     if root == "gpx":
         # A track with no times can only be a route. Long lists of waypoints may hide the track from this view.
         first_point = re.search(r"<(\w+:)?(trk|rte)pt\b", text)
         untimed = first_point and not re.search(r"<(\w+:)?time\b", text[first_point.start() :])
-        is_route = file.given_as == "route" or untimed or ("rtept" in text and "trkpt" not in text)
-        return Input(file, Format.GPX_ROUTE if is_route else Format.GPX_TRACKS)
+        is_route = untimed or ("rtept" in text and "trkpt" not in text)
+        if is_route and file.given_as != "route" and len(file.head) == HEAD_BYTES:
+            is_route = not any(
+                e.name == "trkpt" and "time" in e.values for e in elements(file, Reading(reading.options))
+            )
+        return Input(file, Format.GPX_ROUTE if is_route or file.given_as == "route" else Format.GPX_TRACKS)
     if root == "detector":
-        return Input(file, Format.SUMO_LOOPS if "nVehContrib" in text or "<interval" not in text else Format.OTHER_SUMO)
+        is_loop = "nVehContrib" in text or "<interval" not in text or (" entered=" in text and "<edge" not in text)
+        return Input(file, Format.SUMO_LOOPS if is_loop else Format.OTHER_SUMO)
     return (
         Input(file, _XML_ROOTS[root]) if root in _XML_ROOTS else _unknown(file, f"is XML of an unknown kind, <{root}>")
     )
@@ -150,16 +157,23 @@ def _table_format(table: Table) -> Format:
         return Format.NGSIM
     if mobile_century.is_loops(table):
         return Format.CENTURY_LOOPS
+    if sumo_fcd.is_fcd(table):
+        return Format.SUMO_FCD
+    if sumo_loops.is_loops(table):
+        return Format.SUMO_LOOPS
     if seconds := pems.pems_seconds(table):
         return Format.PEMS_30_S if seconds == 30 else Format.PEMS_5_MIN
     options, as_counts = table.reading.options, table.file.given_as == "counts"
     probes, counts, stations = detect_probe_columns(table), detect_count_columns(table), detect_station_columns(table)
     has_count = bool(counts["count"] or lane_columns(table.columns))
+    if has_count and probes["latitude"] and not counts["station"] and len(counts["count"] or "lanes") < 2:
+        # A logger's n is its satellites or its rows, and nothing that stands still.
+        has_count = 2 * len(set(table.cells(probes["latitude"]))) <= len(table.head)
     has_vehicle = find_column([c for c in table.columns if c != counts["count"]], "vehicle") is not None
     has_place = bool(probes["position"] or probes["latitude"])
     if not (probes["time"] or counts["end"] or has_count or has_vehicle) and "station" in stations and has_place:
         named = any(named_column(table, title) for title in (options.time_column, options.count_time_column))
-        if not named and len(set(table.cells(stations["station"]))) > len(table.head) / 2:
+        if not named and len(set(table.cells(stations.get("detector", stations["station"])))) > len(table.head) / 2:
             return Format.STATION_TABLE
     if as_counts:
         return Format.PROBE_TABLE if has_vehicle and has_place and not has_count else Format.COUNT_TABLE
@@ -167,13 +181,20 @@ def _table_format(table: Table) -> Format:
         return Format.COUNT_TABLE
     if has_count and not (has_vehicle and has_place):
         return Format.FIELD if table.file.packed and find_column(table.columns, "density") else Format.COUNT_TABLE
-    if probes["position"] and not probes["vehicle"] and options.vehicle_column is None:
-        places = table.cells(probes["position"])
-        if 3 * len(set(places)) <= len(places) > 0 and not table.file.packed:
-            return Format.COUNT_TABLE  # Nothing in it moves, so its count has a title that is not known.
+    is_unnamed = not probes["vehicle"] and options.vehicle_column is None and not table.file.packed
+    if is_unnamed and probes["position"] and _stands_still(table, probes["position"], probes["time"]):
+        return Format.COUNT_TABLE  # Nothing in it moves, so its count has a title that is not known.
     if (probes["time"] and has_place) or has_vehicle or (table.named and named_column(table, options.vehicle_column)):
         return Format.PROBE_TABLE if has_place or not table.file.packed else Format.OTHER_TABLE
     return Format.OTHER_TABLE
+
+
+def _stands_still(table: Table, position: str, time: str | None) -> bool:
+    """Places come again, and from row to row either the place or the time stays."""
+    places = table.cells(position)
+    rows = zip(pairwise(places), pairwise(table.cells(time or position)), strict=False)
+    moves = sum(here != there and now != then for (here, there), (now, then) in rows) if time else 0
+    return len(table.columns) > 2 and 3 * len(set(places)) <= len(places) > 0 and 3 * moves < 2 * len(places)
 
 
 def _one_century_site(inputs: list[Input], reading: Reading) -> list[Input]:

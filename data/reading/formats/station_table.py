@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,12 @@ from ..context import listed
 from ..files.headers import find_column, squashed, words
 from ..files.tables import Table
 from ..stations.carriageways import heading_of, postmile_direction
-from ..stations.counts import MAINLINE, OFF_RAMP, ON_RAMP, OTHER_KIND, StationSite, plain_ids
+from ..stations.counts import MAINLINE, OFF_RAMP, ON_RAMP, OTHER_KIND, StationSite, plain_id, plain_ids
 from ..stations.road import Road
-from .columns import detect, named_column, stated_unit
+from .columns import detect, map_columns, named_column, note_unused, stated_unit
 
 _STATION_TOLERANCE = 100.0  # m from the route; a station's coordinates are often those of its roadside cabinet
+_FLAGS = {"error", "flag", "quality", "valid", "status", "estado"}
 _KIND_SPELLINGS = {
     MAINLINE: "mainline ml main mainlane mainlanes mainroad maincarriageway freeway motorway through gp generalpurpose",
     ON_RAMP: "onramp on or rampon entry entrance entryramp entranceramp onslip slipon entryslip merge",
@@ -31,6 +33,8 @@ _KINDS = {spelling: kind for kind, spellings in _KIND_SPELLINGS.items() for spel
 def detect_station_columns(table: Table) -> dict[str, str]:
     found = detect(table, ["station", "id", "latitude", "longitude", "position", "kind"])
     found["station"] = found["station"] or found["id"]
+    free = [column for column in table.columns if column not in found.values()]
+    found |= {role: find_column(free, role) for role in ("detector", "lane")}
     found["position"] = named_column(table, "Abs_PM") or found["position"]
     found |= {role: named_column(table, role) for role in ("Name", "Lanes")}
     found |= {"road": find_column(table.columns, "road"), "direction": direction_column(table, found.values())}
@@ -45,9 +49,14 @@ def detect_station_columns(table: Table) -> dict[str, str]:
 def read_station_table(table: Table, road: Road, *, negated: bool = False) -> None:
     """Adds to ``road.stations``. With ``negated``, the probes give as negative what this table gives as positive."""
     found = detect_station_columns(table)
-    numbers = place_columns(found, road) | {role: found[role] for role in ("position", "Lanes") if role in found}
+    numbers = place_columns(table, found, road) | {role: found[role] for role in ("position", "Lanes") if role in found}
     rows = table.read(
-        numbers, {role: found[role] for role in ("station", "road", "direction", "Name", "kind") if role in found}
+        numbers,
+        {
+            role: found[role]
+            for role in ("station", "road", "direction", "Name", "kind", "detector", "lane")
+            if role in found
+        },
     )
     rows = table.keep(rows, (rows["station"] != "").to_numpy(), "no station id")
     positions = road_positions(table, rows, found, road)
@@ -56,16 +65,19 @@ def read_station_table(table: Table, road: Road, *, negated: bool = False) -> No
         table.reading.offer("kind_column", found["kind"], [*table.columns, ""])
         rows = rows.assign(type=rows["kind"], kind=kinds_of(table, rows["kind"]))
     rising = direction_of_positions(table, found, rows)
+    repeated = set(rows["station"][rows["station"].duplicated()])
     for row in rows.to_dict("records"):
-        if row["station"] in road.stations:
+        name, lane = plain_id(row.get("detector", "")) or row["station"], plain_id(row.get("lane", ""))
+        if name in road.stations:
             table.reading.ledger.merge([table.source], "station listed again")
             continue
         heading, lanes = row.get("direction", ""), row.get("Lanes", math.nan)
         freeway, kind = row.get("road", "").removesuffix(".0"), row.get("kind") or MAINLINE
         if keyword(row.get("type", "")) == "FF":
             kind = _connector_kind(row.get("Name", ""), freeway)
-        road.stations[row["station"]] = StationSite(
-            row["station"],
+        is_part = name != row["station"]
+        road.stations[name] = site = StationSite(
+            name,
             row["x"],
             lanes=int(lanes) if lanes >= 1 else None,
             site=f"{freeway} {heading_of(heading) or heading}".strip(),
@@ -73,7 +85,12 @@ def read_station_table(table: Table, road: Road, *, negated: bool = False) -> No
             postmile=row.get("position", math.nan),
             kind=kind,
             source=table.source,
+            lane=(lane or name) if is_part else lane * (name not in repeated),
+            part_of=row["station"] * is_part,
         )
+        # The counts may go by either id.
+        road.stations.setdefault(row["station"], replace(site, id=row["station"], source=None, lane="", part_of=""))
+    note_unused(table, found.values(), "station table")
 
 
 def kind_of(text: str) -> str:
@@ -95,10 +112,11 @@ def kinds_of(table: Table, texts: pd.Series) -> pd.Series:
 
 
 def direction_column(table: Table, taken: Collection[str | None]) -> str | None:
-    """By its title, or by words such as NB and southbound. A lone letter may be any code."""
+    """By its title, or by words such as NB and southbound. Lone letters may be any code, unless they are opposites."""
     free = [column for column in table.columns if column not in taken]
     worded = (c for c in free if table.cells(c) and all(len(cell) > 1 and heading_of(cell) for cell in table.cells(c)))
-    return next(worded, None) or find_column(free, "direction")
+    lettered = (c for c in free if set(table.cells(c)) in ({"N", "S"}, {"E", "W"}) and not _FLAGS & set(words(c)))
+    return next(worded, None) or find_column(free, "direction") or next(lettered, None)
 
 
 def direction_of_positions(table: Table, found: Mapping[str, str], rows: pd.DataFrame) -> dict[str, int]:
@@ -120,9 +138,12 @@ def keyword(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip(" .").upper()
 
 
-def place_columns(found: Mapping[str, str], road: Road) -> dict[str, str]:
-    """Latitude and longitude where there is a route, and else the position."""
-    if road.route and "latitude" in found and "longitude" in found:
+def place_columns(table: Table, found: Mapping[str, str], road: Road) -> dict[str, str]:
+    """Latitude and longitude, or a map's x and y, where there is a route, and else the position."""
+    if road.route and road.route.plane.is_map:
+        if y := map_columns(table).get(found.get("position", "")):
+            return {"lon": found["position"], "lat": y}
+    elif road.route and "latitude" in found and "longitude" in found:
         return {"lat": found["latitude"], "lon": found["longitude"]}
     return {"position": found["position"]} if "position" in found else {}
 
@@ -130,7 +151,11 @@ def place_columns(found: Mapping[str, str], road: Road) -> dict[str, str]:
 def road_positions(table: Table, rows: pd.DataFrame, found: Mapping[str, str], road: Road) -> Floats:
     """Road metres from the columns that ``place_columns`` chose; NaN where they do not say."""
     if road.route and "lat" in rows:
-        points = road.route.plane(rows[["lon", "lat"]].to_numpy(np.float64))
+        points = rows[["lon", "lat"]].to_numpy(np.float64)
+        if road.route.plane.is_map:
+            unit = stated_unit(table, found["position"], "length") or table.reading.options.position_unit
+            points = points * METRES_PER_UNIT[table.reading.offer("count_position_unit", unit or "m")]
+        points = road.route.plane(points)
         return road.route.locate(points, _STATION_TOLERANCE) * road.frame.direction
     if "position" not in rows:
         return np.full(len(rows), np.nan)

@@ -1,6 +1,7 @@
 """SUMO's network and additional files: which edges are the main road, and where its loops and ramps are."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,8 +14,9 @@ from ..context import Reading, listed
 from ..files.markup import elements
 from ..files.numbers import parse_number
 from ..files.sources import File
+from ..files.tables import Table
 from ..stations.counts import MAINLINE, OFF_RAMP, ON_RAMP, OTHER_KIND
-from .sumo_edges import Link
+from ..tracks.links import Link
 
 _LOOPS = {"inductionLoop", "e1Detector", "instantInductionLoop"}
 
@@ -181,3 +183,14 @@ def number(text: str | None) -> float:
         return float(text or "nan")
     except ValueError:
         return parse_number(text or "")
+
+
+def seconds(text: str | None) -> float:
+    """SUMO writes seconds, or [days:]hours:minutes:seconds."""
+    parts = (text or "").split(":")[::-1]
+    return sum(number(part) * scale for part, scale in zip(parts, (1, 60, 3600, 86400), strict=False))
+
+
+def attributes(table: Table) -> dict[str, str]:
+    """The columns of SUMO's CSV, by the names of the XML attributes."""
+    return {re.sub(r"^(timestep|vehicle|interval)_", "", column): column for column in table.columns}

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..context import listed
 from ..files.headers import squashed, words
+from ..files.numbers import parse_number
 from ..tracks.trips import given_direction
 from .counts import StationCounts, StationSite
 from .road import Road
@@ -25,6 +26,8 @@ _HEADINGS = {
     "anticlockwise": "anticlockwise counterclockwise acw ccw",
 }
 _HEADING_OF = {word: heading for heading, spellings in _HEADINGS.items() for word in spellings.split()}
+_HIGHEST_CODE = 12  # agencies number their directions up to here, so larger numbers are degrees
+_OPPOSITE = 120.0  # degrees; a freeway seldom turns so far within one study
 _BOUND = re.compile(r"(?<![a-z])([nsew]b|(?:north|south|east|west)bound)(?![a-z])", re.IGNORECASE)
 
 
@@ -37,6 +40,17 @@ def heading_in(name: str) -> str:
     """The direction that a name such as "I-80 NB at Main St" holds, or ""."""
     found = _BOUND.findall(name)
     return found[0] if len(found) == 1 else ""
+
+
+def without_bearings(texts: Iterable[str]) -> dict[str, str]:
+    """Each direction's name. Bearings turn with the road, so they count only as the first one or its opposite."""
+    degrees = {text: parse_number(text) for text in texts}
+    known = [bearing for text, bearing in degrees.items() if text]
+    if not (known and all(0 <= bearing <= 360 for bearing in known) and max(known) > _HIGHEST_CODE):
+        return {text: text for text in degrees}
+    turned = {text for text, bearing in degrees.items() if abs((bearing - known[0] + 180) % 360 - 180) > _OPPOSITE}
+    other = min(turned, default="")
+    return {text: text and (other if text in turned else f"{known[0]:g}") for text in degrees}
 
 
 def postmile_direction(text: str, *, are_postmiles: bool) -> int:

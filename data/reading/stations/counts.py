@@ -37,6 +37,8 @@ class StationSite:
         +1 or -1 as postmiles rise or fall with its traffic; 0 if that is not known.
     source
         The file that lists it, in the ledger.
+    lane, part_of
+        Where it is the detector of one lane: that lane, and its station's id, if the files give them.
     """
 
     id: str
@@ -48,6 +50,8 @@ class StationSite:
     postmile: float = math.nan
     kind: str = MAINLINE
     source: int | None = None
+    lane: str = ""
+    part_of: str = ""
 
     @property
     def name(self) -> str:

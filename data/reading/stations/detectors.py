@@ -10,6 +10,7 @@ from ....solver import Detector, Station, Track
 from ...errors import InputError
 from ..context import MismatchError
 from ..tracks.section import Stretch, described, on_road
+from .consistency import check_counts
 from .counts import ALL_LANES, MAINLINE, StationCounts
 from .faults import Faults
 from .gathering import stations_of_the_road
@@ -75,7 +76,7 @@ def measured_detectors(
                 "set --station-column '' and --lane-column."
             )
             faults.add(site, "station", "shares its position with another.", action, warning=not counts.simulated)
-    faults.report()
+    faults.report(name, len(built))
     _account_for_metadata(road, built.keys() | checks.keys())
     mainline = [station for station in built.values() if station.kind == MAINLINE]
     only_counts = all(np.isnan(station.speeds).all() and np.isnan(station.occupancy).all() for station in mainline)
@@ -154,6 +155,7 @@ def _reference_records(
     if not detector.counts.any():
         cure = "Check --count-column, --station and --lanes."
         raise MismatchError(f"The {detector.name} counts no vehicle at all. {cure}")
+    check_counts(counts, station, detector, tracks, road)
     if road.period_is_set or road.extent:
         _warn_of_short_counts(detector, road)
     return station, detector
@@ -185,7 +187,7 @@ def _usable_grid(
 
 def _account_for_metadata(road: Road, used: set[str]) -> None:
     for station in road.stations.values():
-        if station.source is not None and station.id in used:
+        if station.source is not None and used & {station.id, station.part_of}:
             road.reading.ledger.use([station.source])
         elif station.source is not None:
             road.reading.ledger.drop([station.source], "station not in the study")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cache
+from itertools import accumulate
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from .carriageways import on_one_road
 from .counts import MAINLINE, OTHER_KIND, StationCounts, lane_order
 from .direction import orient
 from .faults import Faults
-from .lanes import keep_lanes, mark_filled_lanes
+from .lanes import join_side_by_side, keep_lanes, mark_filled_lanes
 from .propagation import propagation
 from .road import Road
 from .units import convert_units
@@ -26,6 +27,7 @@ def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults)
         raise road.no_overlap()
     _take_as_mainline(parts, road, faults)
     parts = on_one_road(parts, road)
+    join_side_by_side(parts, road)
     travel = cache(lambda: propagation(parts))
     if road.extent is None:
         _check_placed(parts, road)
@@ -33,7 +35,7 @@ def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults)
     convert_units(parts, road, travel)
     stations = _by_station(parts)
     for counts in stations.values():
-        mark_filled_lanes(counts)
+        mark_filled_lanes(counts, road.reading)
         if counts.station.kind == OTHER_KIND:
             action = "It was left out, as are HOV lanes, collectors, other roads and a ramp's further loops."
             faults.add(counts.station, "station", "counts neither the mainline nor a ramp.", action, warning=False)
@@ -84,6 +86,9 @@ def _by_station(parts: list[StationCounts]) -> dict[str, StationCounts]:
     stations = {name: grouped[name][0] for name in sorted(grouped, key=lane_order)}
     for name, own in grouped.items():
         if len(own) > 1:
-            cells = pd.concat([part.cells for part in own], ignore_index=True).astype({"lane": "category"})
+            # Each part numbers its rows from 0.
+            firsts = accumulate((int(part.cells["row"].max()) % 2**32 + 1 for part in own), initial=0)
+            renumbered = [p.cells.assign(row=p.cells["row"] + first) for p, first in zip(own, firsts, strict=False)]
+            cells = pd.concat(renumbered, ignore_index=True).astype({"lane": "category"})
             stations[name] = replace(own[0], cells=cells)
     return stations

@@ -13,7 +13,7 @@ from .counts import OUTSIDE, QUANTITIES, StationCounts
 
 PASSAGE_INTERVAL = 5.0  # s; a few vehicles each, so that labels stay sharp
 _STAMP_TOLERANCE = 0.2  # of an interval; controllers stamp their lanes a moment apart
-_CREEPING_SPEED = 0.1  # m/s; given to a vehicle that stands on a loop, since a harmonic mean cannot take 0
+CREEPING_SPEED = 0.1  # m/s; given to a vehicle that stands on a loop, since a harmonic mean cannot take 0
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def _grid_of_passages(counts: StationCounts) -> Grid:
     intervals = np.searchsorted(edges, t, side="right") - 1
     vehicles, paces, occupancy = np.zeros((3, edges.size - 1, len(lanes)))
     np.add.at(vehicles, (intervals, lane_numbers), 1)
-    np.add.at(paces, (intervals, lane_numbers), 1 / np.where(speeds >= 0, np.maximum(speeds, _CREEPING_SPEED), np.nan))
+    np.add.at(paces, (intervals, lane_numbers), 1 / np.where(speeds >= 0, np.maximum(speeds, CREEPING_SPEED), np.nan))
     for lane in range(len(lanes)):
         own = (lane_numbers == lane) & (leaves >= t)
         occupied = _time_since(t[own], edges) - _time_since(leaves[own], edges)
@@ -142,6 +142,7 @@ def _merge_doubles(counts: StationCounts, reading: Reading) -> int:
             f"The {counts.station.name} has several different counts for each of {plural(conflicts, 'interval')}. "
             "Name the column that tells them apart: {flag} to add them, or --station-column to choose one.",
         )
-    counts.cells = counts.cells.assign(count=groups.transform("mean").to_numpy())
+    how = "first" if conflicts and not reading.repairs("doubled-counts") else "mean"
+    counts.cells = counts.cells.assign(count=groups.transform(how).to_numpy())
     counts.merge(pd.Index(place).duplicated(), "second count for its interval", reading.ledger)
     return conflicts

@@ -1,16 +1,18 @@
 """Which lanes are studied, and which of their values the publisher made up from the other lanes."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Bools, Floats, Ints
-from ..context import MismatchError, Reading, listed
-from .counts import ALL_LANES, StationCounts, lane_order
+from ..context import MismatchError, Reading, listed, plural
+from .counts import ALL_LANES, StationCounts, StationSite, lane_order
 from .faults import Faults
 from .road import Road
 
+_ABREAST = 10.0  # m; the loops of one station are staggered by less, and stations stand further apart
 _COUNT_ROUNDING = 0.01  # vehicles; a mean that was written with two decimals is off by less
 _SPEED_ROUNDING = 0.006  # m/s; likewise, and well under a third of a whole km/h
 _OCCUPANCY_ROUNDING = 0.0006  # as a fraction; likewise with three decimals, and well under a third of a percent
@@ -22,6 +24,43 @@ def chosen_lanes(lanes: list[str], reading: Reading, other_names: Mapping[str, s
     if unknown := [lane for lane in chosen if lane not in lanes]:
         raise MismatchError(f"There is no lane {listed(unknown)}. Set --lanes to some of: {listed(lanes)}.")
     return chosen
+
+
+def join_side_by_side(parts: Sequence[StationCounts], road: Road) -> None:
+    """Detectors of one lane each become one station, where the files say so or they stand abreast in other lanes."""
+    lanes: dict[str, set[str]] = {}
+    for part in parts:
+        lanes.setdefault(part.station.id, set()).update(part.lanes)
+    single = {p.station.id: p for p in parts if p.station.part_of or len(lanes[p.station.id] - {ALL_LANES}) == 1}
+    groups: list[list[StationCounts]] = []
+    for part in sorted(single.values(), key=lambda p: (np.nan_to_num(p.station.position), lane_order(p.lanes[0]))):
+        site, own = part.station, lanes[part.station.id]
+        for group in groups[::-1]:
+            first = group[0].station
+            abreast = abs(first.position - site.position) <= _ABREAST and not any(
+                own & lanes[p.station.id] for p in group
+            )
+            alike = (first.kind, first.part_of, group[0].passages) == (site.kind, site.part_of, part.passages)
+            if alike and (site.part_of or (abreast and site.mainline)):
+                group.append(part)
+                break
+        else:
+            groups.append([part])
+    groups = [group for group in groups if len(group) > 1 or group[0].station.part_of]
+    if not groups or not road.reading.repairs("side-by-side"):
+        return
+    joined: dict[str, StationSite] = {}
+    for group in groups:
+        first = group[0].station
+        station = replace(first, id=first.part_of or first.id)
+        joined |= {part.station.id: station for part in group}
+    for part in parts:
+        if (name := part.station.id) in joined:
+            part.station = joined[name]
+            if name in road.stations:
+                road.stations[name] = replace(road.stations[name], part_of=part.station.id)
+    seen = f"Detectors side by side count one lane each ({listed(joined, 4)})."
+    road.reading.note("station", seen, f"They were added into {plural(len(groups), 'station')}.")
 
 
 def keep_lanes(stations: Sequence[StationCounts], road: Road, faults: Faults) -> None:
@@ -55,7 +94,7 @@ def keep_lanes(stations: Sequence[StationCounts], road: Road, faults: Faults) ->
         counts.drop(~counts.cells["lane"].isin(chosen).to_numpy(), "lane not chosen", reading.ledger)
 
 
-def mark_filled_lanes(counts: StationCounts) -> None:
+def mark_filled_lanes(counts: StationCounts, reading: Reading) -> None:
     """Some publishers give a missing lane the mean of the others, and only its fractional counts betray that.
 
     Where they do, a lane is marked as imputed if its count is such a fraction, or if all its values are such means.
@@ -66,7 +105,7 @@ def mark_filled_lanes(counts: StationCounts) -> None:
         return
     interval = pd.factorize(counts.column("t"))[0]
     filled = _is_mean_of_others(count, interval, _COUNT_ROUNDING)
-    if filled[fractional].mean() < _LEAST_EXPLAINED:
+    if filled[fractional].mean() < _LEAST_EXPLAINED or not reading.repairs("copied-lanes"):
         return
     speeds, occupancy = counts.column("speed"), counts.column("occupancy")
     alike = np.isfinite(speeds) | np.isfinite(occupancy)

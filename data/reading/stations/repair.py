@@ -56,22 +56,37 @@ class Repair:
         self.imputed, self.seconds = self.grid.imputed.copy(), np.diff(self.grid.edges)
         if self.grid.conflicts:
             seen = f"has two different counts for {plural(self.grid.conflicts, 'interval')}."
-            self.faults.add(self.counts.station, "doubled", seen, "Their mean was taken.", self.grid.conflicts)
+            action = "Their mean was taken." if self.road.reading.repairs("doubled-counts") else "The first was taken."
+            share = self.grid.conflicts / self.values.size
+            self.faults.add(self.counts.station, "doubled", seen, action, self.grid.conflicts, share=share)
         action = "The values that its publisher filled in were kept, and marked as imputed."
-        self.found("imputed", self.imputed > 0, "was not observed, or only in some lanes,", action)
+        self.found("imputed", self.imputed, "was not observed, or only in some lanes,", action)
         self._spread_double_intervals()
         if self.counts.zeros != "real":
             self._blank_impossible()
         self.dead = dead_lanes(self.values) & (self.counts.zeros != "real")
         self._blank_zeros()
 
-    def found(self, kind: str, where: Bools, seen: str, action: str, *, warning: bool = True) -> None:
-        """File a fault, if any interval has it. ``where`` is by interval, or by interval and lane."""
+    def found(
+        self, kind: str, where: Bools | Floats, seen: str, action: str, *, warning: bool = True, mended: bool = True
+    ) -> None:
+        """File a fault, if any interval has it. ``where`` is by interval, or by interval and lane, and may give shares.
+
+        A fault that is ``mended`` is a warning only if it is common.
+        """
         intervals = where.reshape(len(where), -1).any(axis=1)
         if np.any(intervals):
             size = math.inf if self.is_reference else int(np.sum(intervals))
             seen = f"{seen} in {self._when(np.asarray(intervals))}."
-            self.faults.add(self.counts.station, kind, seen, action, size, warning=warning)
+            self.faults.add(
+                self.counts.station,
+                kind,
+                seen,
+                action,
+                size,
+                warning=warning,
+                share=float(np.mean(where)) if mended else None,
+            )
 
     def standing(self, counts: Floats, occupancy: Floats) -> Bools:
         """The intervals in which a queue stands on the detector."""
@@ -99,6 +114,8 @@ class Repair:
                 usual = np.median(near)
                 least = max(_DOUBLE_LOWEST_RATIO * usual, _DOUBLE_ABOVE_PEAK * near.max())
                 if usual >= _DOUBLE_LEAST_COUNT and least < totals[beside] < _DOUBLE_HIGHEST_RATIO * usual:
+                    if not self.road.reading.repairs("missed-polls"):
+                        return
                     self.values[[run.start, beside]] = self.values[beside] / 2
                     self.imputed[run.start], spread[beside] = 1, True
                     break
@@ -117,6 +134,9 @@ class Repair:
             return
         highest = np.max((self.values / self.seconds[:, None])[impossible]) * 3600
         seen = f"reports an impossible flow, up to {highest:,.0f} veh/h"
+        if not self.road.reading.repairs("impossible-flows"):
+            self.found("impossible flow", impossible, f"{seen},", "It was kept.", mended=False)
+            return
         if self.is_reference and 2 * impossible.sum() > np.isfinite(self.values).sum():
             cure = "Check {flag}, --count-time-unit, --lane-column and --lane-count."
             self.road.reading.ask("count_unit", f"The {self.counts.station.name} mostly {seen}. {cure}")
@@ -177,7 +197,9 @@ class Repair:
             self.found("zeros", sudden, seen, "That was taken as missing; --zero-counts empty keeps the zeros.")
             self.values[sudden] = np.nan
         else:
-            self.found("zeros", sudden, seen, "That was taken as no traffic; --zero-counts missing fills it.")
+            self.found(
+                "zeros", sudden, seen, "That was taken as no traffic; --zero-counts missing fills it.", mended=False
+            )
 
     def _when(self, intervals: Bools) -> str:
         longest = max(runs(intervals), key=lambda run: run.stop - run.start)

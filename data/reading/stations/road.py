@@ -121,12 +121,13 @@ class Road:
         if self.extent and abs(self._counted[0] - self.period[0]) > _DIFFERENT_CLOCKS:
             return MismatchError(
                 "The probes and the counts are on different clocks: one has dates, and the other plain seconds. "
-                "Give both alike, or check --time-column and --count-time-column."
+                "Give both alike, or check --time-column, --date-column, --count-time-column and --count-date-column."
             )
         missed = "probes" if self.extent and not self.period_is_set else "period"
         return MismatchError(
             f"The counts ({self.clock.between(*self._counted)}) miss the {missed} "
-            f"({self.clock.between(*self.period)}). Check --timezone, --date-order, --count-time-unit and --period."
+            f"({self.clock.between(*self.period)}). Give files of one day, or check --timezone, --date-order, "
+            "--count-time-unit and --period."
         )
 
     def lacks_a_day(self) -> bool:

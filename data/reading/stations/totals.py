@@ -7,6 +7,7 @@ from ....solver.arrays import Bools, Floats, runs
 from ..context import MismatchError
 from ..tracks.gps_jumps import TOP_SPEED
 from .counts import ALL_LANES
+from .intervals import CREEPING_SPEED
 from .repair import MOST_LANES, Repair
 
 _LEAST_REPORTING_SHARE = 0.1  # of the usual total; lanes that carry less say too little about the rest
@@ -18,7 +19,10 @@ def station_of(repair: Repair) -> Station:
     site, grid, values, live = repair.counts.station, repair.grid, repair.values, ~repair.dead
     counts, filled = _total(values)
     action = "They were filled from the other lanes, by their usual share."
-    repair.found("lane gap", np.isfinite(counts) & np.isnan(values).any(axis=1), "lacks some of its lanes", action)
+    lacking, reading = np.isfinite(counts) & np.isnan(values).any(axis=1), repair.road.reading
+    if lacking.any() and not reading.repairs("missing-lanes"):
+        counts[lacking], filled[lacking], action = np.nan, 0, "Its count was left unknown there."
+    repair.found("lane gap", lacking[:, None] & np.isnan(values), "lacks some of its lanes", action)
     shares = _usual_shares(values)
     imputed = filled + np.where(np.isfinite(values), repair.imputed, 0) @ shares
 
@@ -30,7 +34,7 @@ def station_of(repair: Repair) -> Station:
     standing = repair.standing(counts, occupancy)
     lane_speeds = _believable_speeds(repair, trusted, standing)
     speeds, unmeasured = _space_mean(values[:, live], lane_speeds[:, live])
-    if np.isfinite(grid.speeds).any():
+    if np.isfinite(grid.speeds).any() and standing.any() and reading.repairs("standstills"):
         speeds[standing] = 0.0
         action = "That is a standing queue, so its speed was taken as 0."
         repair.found("standstill", standing, "is covered but counts nothing", action, warning=False)
@@ -38,7 +42,7 @@ def station_of(repair: Repair) -> Station:
     repair.found("lane gap", unmeasured > filled + 1e-9, "lacks the speed of some lanes", action)
 
     has_value = np.isfinite(values).any(axis=1) | np.isfinite(speeds) | np.isfinite(occupancy)
-    ledger = repair.road.reading.ledger
+    ledger = reading.ledger
     repair.counts.drop(~np.asarray(has_value)[grid.cell_intervals], "no usable count", ledger)
     repair.counts.use_all(ledger)
     left_dead = repair.dead & ~repair.imputed.all(axis=0)
@@ -61,10 +65,16 @@ def detector_of(station: Station, repair: Repair) -> Detector:
     if not reported.size:
         raise MismatchError(f"The {name} has no usable count. Check --count-column or --station.")
     first, stop, warning = reported[0], reported[-1] + 1, repair.is_reference
-    if warning and (first > 0 or stop < station.counts.size):
-        seen = "has no usable count at the start or the end."
-        repair.faults.add(repair.counts.station, "gap", seen, "The period was shortened to fit.")
     filled, gaps = station.counts.copy(), np.isnan(station.counts)
+    if warning and gaps[first:stop].any() and not repair.road.reading.repairs("count-gaps"):
+        if gaps.all():
+            raise MismatchError(f"The {name} has no interval with all its lanes. Check --repairs-off and --lanes.")
+        longest = max(runs(~gaps), key=lambda run: run.stop - run.start)
+        first, stop = longest.start, longest.stop
+        repair.faults.add(repair.counts.station, "gap", "has gaps.", "The period is its longest stretch without one.")
+    elif warning and (first > 0 or stop < gaps.size):
+        seen, lost = "has no usable count at the start or the end.", 1 - (stop - first) / gaps.size
+        repair.faults.add(repair.counts.station, "gap", seen, "The period was shortened to fit.", share=lost)
     for run in runs(gaps):
         flows = [flow for flow in repair.flows_beside(station.counts, run) if np.isfinite(flow)] or [0.0]
         filled[run] = np.linspace(flows[0], flows[-1], run.stop - run.start + 2)[1:-1] * repair.seconds[run]
@@ -91,6 +101,9 @@ def _believable_occupancy(repair: Repair, trusted: Bools) -> Floats:
 def _believable_speeds(repair: Repair, trusted: Bools, standing: Bools) -> Floats:
     speeds, empty = np.where(trusted, repair.grid.speeds, np.nan), repair.values == 0
     impossible = ((speeds <= 0) | (speeds > TOP_SPEED)) & ~empty
+    if impossible.any() and not repair.road.reading.repairs("impossible-speeds"):
+        # Vehicles that were counted moved, and a space mean cannot take 0.
+        speeds, impossible = np.where(speeds == 0, CREEPING_SPEED, np.minimum(speeds, TOP_SPEED)), speeds < 0
     repair.found("speed", impossible, "has an impossible speed, or a code for none,", "It was taken as unknown.")
     seen, action = "gives a speed for a lane that counted no vehicle", "Such a speed was not measured, and is not used."
     repair.found("speed", empty & (speeds > 0) & ~standing[:, None], seen, action, warning=False)

@@ -1,6 +1,6 @@
 """Counts where no detector measured any: an assumed flow, or a virtual detector in complete trajectories."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .intervals import PASSAGE_INTERVAL, check_interval_count, passage_edges
 from .road import Road
 
 _ASSUMED_INTERVAL = 30.0  # s; that of most real detectors
-_LEAST_TRACKED_SHARE = 0.7  # of the counted vehicles; complete trajectories miss only a few at their ends
+_LEAST_TRACKED_SHARE = 0.93  # of the counted vehicles; complete trajectories miss only a few at their ends
 _COUNT_TOLERANCE = 3  # vehicles; cutting an interval miscounts about this many
 
 
@@ -25,11 +25,14 @@ def assumed_detector(flow: float, position: float, road: Road, reading: Reading)
     return Detector(position, edges, np.diff(edges) * flow / 3600, "assumed flow", assumed=True)
 
 
-def virtual_detector(tracks: Sequence[Track], position: float, road: Road, reading: Reading) -> Detector:
-    """Counts every vehicle that passes ``position``."""
-    times = _passing_times(tracks, position)
-    if road.period_is_set:
-        times = times[(times >= road.period[0]) & (times < road.period[1])]
+def virtual_detector(
+    tracks: Sequence[Track], weights: Mapping[str, float], position: float, road: Road, reading: Reading
+) -> Detector:
+    """Counts every vehicle that passes ``position``. A track may stand for several."""
+    times = np.array([track.crossing_time(position) for track in tracks])
+    vehicles = np.array([weights.get(track.id, weights.get(track.id.rpartition("#")[0], 1.0)) for track in tracks])
+    counted = (times >= road.period[0]) & (times < road.period[1]) if road.period_is_set else np.isfinite(times)
+    times, vehicles = times[counted], vehicles[counted]
     own = f"{road.frame.to_own(position):.6g} {road.frame.position_unit}"
     if not times.size:
         raise MismatchError(
@@ -38,13 +41,13 @@ def virtual_detector(tracks: Sequence[Track], position: float, road: Road, readi
     seen = f"The trajectories are complete, and {times.size:,} of {len(tracks):,} pass {own}."
     reading.note("virtual detector", seen, f"A virtual detector counts them there every {PASSAGE_INTERVAL:g} s.")
     edges = passage_edges(times, "virtual detector")
-    detector = Detector(position, edges, np.histogram(times, edges)[0], "virtual detector")
+    detector = Detector(position, edges, np.histogram(times, edges, weights=vehicles)[0], "virtual detector")
     return cut(detector, *road.period) if road.period_is_set else detector
 
 
 def are_only_some(tracks: Sequence[Track], detector: Detector, reading: Reading) -> bool:
     """Whether a detector counts far more vehicles than there are tracks, as when SUMO equips only some."""
-    times = _passing_times(tracks, detector.position)
+    times = np.array([track.crossing_time(detector.position) for track in tracks])
     start = max(detector.t[0], min(track.t[0] for track in tracks))
     end = min(detector.t[-1], max(track.t[-1] for track in tracks))
     passed = int(((times >= start) & (times <= end)).sum())
@@ -54,8 +57,3 @@ def are_only_some(tracks: Sequence[Track], detector: Detector, reading: Reading)
     seen = f"The trajectories hold {passed:,} of the {counted:,.0f} vehicles that were counted."
     reading.note("sample", seen, "All of them serve as probes, and none as ground truth.")
     return True
-
-
-def _passing_times(tracks: Sequence[Track], position: float) -> np.ndarray:
-    times = np.array([track.crossing_time(position) for track in tracks])
-    return times[np.isfinite(times)]

@@ -71,8 +71,18 @@ class Fixes:
 class Probes:
     """Fixes, and what their format says about them.
 
-    ``edges`` gives where each SUMO edge begins. ``in_lanes`` marks the fixes that are in the chosen lanes, if the
-    table names lanes.
+    Attributes
+    ----------
+    edges
+        Where each link begins.
+    planar
+        The fixes' ``lon_lat`` are metres on a map, and no degrees.
+    labels
+        For each fix, any of its ``lane``, ``link`` and ``direction``, as the table names them.
+    headings
+        The directions that the files name, each with +1 or -1 as positions rise or fall in it, or 0.
+    weights
+        How many vehicles each id stands for, where that is not one.
     """
 
     fixes: Fixes
@@ -81,7 +91,10 @@ class Probes:
     simulated: bool = False
     credit: str = ""
     edges: Mapping[str, float] = field(default_factory=dict)
-    in_lanes: Bools | None = None
+    planar: bool = False
+    labels: Mapping[str, pd.Series] = field(default_factory=dict)
+    headings: Mapping[str, int] = field(default_factory=dict)
+    weights: Mapping[str, float] = field(default_factory=dict)
 
 
 def fixes_from(rows: pd.DataFrame, source: int, only: Identity = ("", "")) -> Fixes:

@@ -15,6 +15,7 @@ _LONGEST_JUMP = 5  # fixes; a longer run that hangs together is another vehicle
 _OPEN_CHAINS = 8  # vehicles with one id that are followed at once; it bounds the work for each fix
 _MOST_UNEVEN_STEPS = 3.5  # ratio of the times to a fix's two neighbours; beyond it a line between them says little
 _RARE_JUMPS = 0.2  # of a vehicle's steps; more are likelier two vehicles with one id
+_NOTABLE_JUMPS = 0.001  # of the fixes; every long log has a few, and dropping those moves no result
 _STALE_CHAIN_PENALTY = 10.0  # m for each second without a fix; else an old jump would catch the vehicle as it drives by
 
 
@@ -28,6 +29,8 @@ def without_doubles(fixes: Fixes, reading: Reading) -> Fixes:
     again = np.append(False, fixes.continues & (np.diff(fixes.t) == 0) & (np.diff(fixes.x) <= 2 * GPS_ERROR))
     if not again.any():
         return fixes
+    if not reading.repairs("doubled-fixes"):
+        return fixes.drop(again, "same vehicle and time", reading.ledger)
     group = np.cumsum(~again) - 1
     mean = np.bincount(group, fixes.x) / np.bincount(group)
     seen = f"A vehicle's time comes again with a slightly different position in {plural(int(again.sum()), 'row')}."
@@ -40,6 +43,9 @@ def without_jumps(fixes: Fixes, reading: Reading) -> Fixes:
     impossible = _impossible(fixes)
     if not impossible.any():
         return fixes
+    if not reading.repairs("gps-jumps"):
+        again = np.append(False, fixes.continues & (np.diff(fixes.t) == 0))
+        return fixes.drop(again, "same vehicle and time", reading.ledger)
     _check_units(fixes, impossible, reading)
     fixes = drop_jumps(fixes, _lone_jumps(fixes, impossible), reading)
     vehicle, identities = fixes.vehicle.copy(), list(fixes.identities)
@@ -95,10 +101,12 @@ def out_and_back(fixes: Fixes) -> Bools:
 
 
 def drop_jumps(fixes: Fixes, jumps: Bools, reading: Reading) -> Fixes:
-    if jumps.any():
-        names = sorted({fixes.identities[code][0] for code in np.unique(fixes.vehicle[jumps])})
-        seen = f"GPS jumps: {plural(int(jumps.sum()), 'fix')} far off the track, in vehicles {listed(names, 5)}."
-        reading.warn("jump", seen, "They were dropped, and the tracks joined across them.")
+    if not (jumps.any() and reading.repairs("gps-jumps")):
+        return fixes
+    names = sorted({fixes.identities[code][0] for code in np.unique(fixes.vehicle[jumps])})
+    seen = f"GPS jumps: {plural(int(jumps.sum()), 'fix')} far off the track, in vehicles {listed(names, 5)}."
+    report = reading.warn if jumps.mean() > _NOTABLE_JUMPS else reading.note
+    report("jump", seen, "They were dropped, and the tracks joined across them.")
     return fixes.drop(jumps, "GPS jump", reading.ledger)
 
 

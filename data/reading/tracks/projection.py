@@ -1,9 +1,10 @@
-"""Latitude and longitude to positions on a route that is given, or taken from a representative trip."""
+"""Latitude and longitude, or a map's x and y, to positions on a given route or a representative trip."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from ....solver.arrays import Bools, Floats, runs
 from ..context import MismatchError, Reading, plural
@@ -19,6 +20,9 @@ _SAMPLE = 3000  # fixes on which they are tried; enough to tell shares 1% apart
 _SPACING = 40.0  # m between the route's points; more than the jitter at a stop
 _SMOOTHING = 5.0  # m; bends smaller than this are GPS noise or lane changes
 _EQUAL_COVERAGE = 0.99  # of the best route's fixes; the sample cannot tell closer routes apart
+_ROAD_WIDTH = 20.0  # m; changing lanes moves a vehicle this far sideways
+_MOST_SLANT = 0.05  # m sideways for each along an axis; the axis then misses about a thousandth of the length
+_MOST_TRAVEL = 0.8  # of the distance driven; the rest may be on ramps
 _END_ZONE = 0.1  # of a vehicle's range; within it, the vehicle has reached that end
 
 
@@ -28,10 +32,10 @@ class Projected:
     route: Route
 
 
-def project(fixes: Fixes, lon_lat: Floats, line: Floats | None, reading: Reading) -> Projected:
+def project(fixes: Fixes, lon_lat: Floats, line: Floats | None, reading: Reading, *, planar: bool) -> Projected:
     """``fixes`` are sorted and lie at ``lon_lat``. Those off the route are set aside."""
     tolerance = reading.offer("route_tolerance", _TOLERANCE)
-    plane = Plane(lon_lat if line is None else line)
+    plane = Plane(None if planar else lon_lat if line is None else line)
     points = plane(lon_lat)
     route = _representative(fixes, plane, points, tolerance) if line is None else Route(plane, plane(line))
     fixes = replace(fixes, x=route.locate(points, tolerance), lon_lat=None)
@@ -49,7 +53,8 @@ def project(fixes: Fixes, lon_lat: Floats, line: Floats | None, reading: Reading
         if rising_share(fixes) < LEAST_RISING:
             fixes, route = replace(fixes, x=route.length - fixes.x), route.reversed()
         seen = f"No route was given, so a representative trip of {route.length:,.0f} m serves as one."
-        reading.warn("route", seen, "Positions are metres along that trip. Give --route to fix where they start.")
+        cure = "Set --y-column to '' if x runs along the road." if planar else "Give --route to fix where they start."
+        reading.warn("route", seen, f"Positions are metres along that trip. {cure}")
     return Projected(fixes, route)
 
 
@@ -109,3 +114,18 @@ def _spaced(points: Floats) -> Floats:
         if min(abs(place - places[kept[-1]]), abs(place - places[-1])) >= _SPACING:
             kept.append(index)
     return points[[*kept, len(places) - 1]]
+
+
+def along_one_axis(fixes: Fixes) -> Fixes:
+    """Map coordinates stay as they are, unless the road runs along x or y. Then that is the position."""
+    assert fixes.lon_lat is not None
+    by_vehicle = pd.DataFrame(fixes.lon_lat).groupby(fixes.vehicle)
+    ranges = (by_vehicle.max() - by_vehicle.min()).to_numpy()
+    for axis in (0, 1):
+        along, across = ranges[:, axis], ranges[:, 1 - axis]
+        if (
+            along[across <= np.minimum(_ROAD_WIDTH, along / 2) + _MOST_SLANT * along].sum()
+            >= _MOST_TRAVEL * ranges.max(axis=1).sum()
+        ):
+            return replace(fixes, x=fixes.lon_lat[:, axis].copy(), lon_lat=None)
+    return fixes

@@ -12,14 +12,18 @@ _MOST_STEPS = 200  # segments that a fix may slide along; a cell holds far fewer
 class Plane:
     """Metres east and north of a centre. Lengths are true to a part in 20,000 within 100 km of it."""
 
-    def __init__(self, lon_lat: Floats) -> None:
+    def __init__(self, lon_lat: Floats | None = None) -> None:
+        """With no degrees to centre on, it is a map whose points are metres already."""
+        self.is_map = lon_lat is None
+        if lon_lat is None:
+            return
         import pyproj
 
         lon, lat = lon_lat[np.argsort(lon_lat[:, 0], kind="stable")[len(lon_lat) // 2]]
         self._projection = pyproj.Proj(proj="sterea", lon_0=float(lon), lat_0=float(lat), ellps="WGS84")
 
     def __call__(self, lon_lat: Floats) -> Floats:
-        points = np.column_stack(self._projection(lon_lat[:, 0], lon_lat[:, 1]))
+        points = lon_lat if self.is_map else np.column_stack(self._projection(lon_lat[:, 0], lon_lat[:, 1]))
         return np.clip(np.nan_to_num(points, nan=1e9), -1e9, 1e9)
 
 

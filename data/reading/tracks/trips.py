@@ -22,7 +22,7 @@ LEAST_RISING = 0.4  # of the moving steps; with both directions about equal, the
 _LEAST_RISING_ON_ROUTE = 0.1  # of the moving steps; a drawn route's direction holds unless hardly anyone takes it
 _LEAST_IN_DIRECTION = 0.02  # of the moving steps; fewer are noise, and no traffic
 _MOVING_SPEED = 0.5  # m/s; slower steps are jitter, which has no direction
-_SLOWEST_TRIP = 0.1  # m/s; no jam is this slow for a whole trip
+_SLOWEST_TRIP = 1.5  # m/s; hardly any jam is this slow for every trip, but frames read as seconds are
 _NOTABLE_SHARE = 0.2  # of the fixes; setting aside more hints at a wrong option
 
 
@@ -74,15 +74,18 @@ def check_speeds(fixes: Fixes, reading: Reading) -> None:
     if speeds.size and np.median(speeds) > TOP_SPEED:
         message = f"The probes move at about {np.median(speeds) * 3.6:,.0f} km/h. Check {{flag}} and --time-unit."
         reading.ask("position_unit", message)
+    # Pauses between a vehicle's trips say nothing about its speed.
+    driving = np.diff(fixes.t) * (fixes.continues & (np.diff(fixes.t) <= _LONGEST_GAP))
+    duration = np.add.reduceat(np.append(driving, 0), first)
+    speeds = length[duration > 0] / duration[duration > 0] if duration.any() else speeds
     if speeds.size and speeds.max() < _SLOWEST_TRIP:
-        reading.warn(
-            "units", f"No probe averages even {_SLOWEST_TRIP:g} m/s.", "Check --position-unit and --time-unit."
-        )
+        action = "Check --position-unit, --time-unit and --frame-rate."
+        reading.warn("units", f"No probe averages even {_SLOWEST_TRIP:g} m/s.", action)
 
 
 def thinned(fixes: Fixes, reading: Reading) -> Fixes:
     """Millions of complete trajectories keep their first fix in each second, and their last."""
-    if len(fixes) <= _MOST_UNTHINNED:
+    if len(fixes) <= _MOST_UNTHINNED or not reading.repairs("thinning"):
         return fixes
     repeats = fixes.continues & (np.diff(np.floor(fixes.t)) == 0)
     redundant = np.append(False, repeats) & np.append(fixes.continues, False)
@@ -96,7 +99,9 @@ def into_trips(fixes: Fixes, reading: Reading) -> Fixes:
     fixes = drop_jumps(fixes, out_and_back(fixes), reading)
     dt = np.diff(fixes.t)
     usual = np.median(dt[fixes.continues]) if fixes.continues.any() else 0
-    fixes = fixes.split(dt > max(_LONGEST_GAP, _GAP_STEPS * usual))
+    pauses = fixes.continues & (dt > max(_LONGEST_GAP, _GAP_STEPS * usual))
+    if pauses.any() and reading.repairs("long-gaps"):
+        fixes = fixes.split(pauses)
     backward, cuts = np.zeros(len(fixes), bool), np.zeros(len(fixes), bool)
     for span in fixes.spans():
         backward[span] = True
@@ -173,10 +178,14 @@ def _without_jitter(fixes: Fixes, reading: Reading) -> Fixes:
     falls = -np.diff(fixes.x)[fixes.continues]
     if not (falls > 0).any():
         return fixes
+    highest = pd.Series(fixes.x).groupby(fixes.vehicle).cummax().to_numpy()
+    if not reading.repairs("jitter"):
+        # A track cannot run backwards, so what is not levelled has to go.
+        fixes = fixes.drop(fixes.x < highest, "step back", reading.ledger)
+        return fixes.drop(np.bincount(fixes.vehicle)[fixes.vehicle] < 2, "only fix of its trip", reading.ledger)
     seen = f"Positions step back {plural(int((falls > 0).sum()), 'time')}, by at most {falls.max():.2g} m."
     reading.note("jitter", seen, "That was taken as standing still, and levelled.")
     # The running maximum alone would push every noisy stop forward.
-    highest = pd.Series(fixes.x).groupby(fixes.vehicle).cummax().to_numpy()
     lowest = pd.Series(fixes.x[::-1]).groupby(fixes.vehicle[::-1]).cummin().to_numpy()[::-1]
     return replace(fixes, x=(highest + lowest) / 2)
 

@@ -75,7 +75,7 @@ def test_ids_that_look_like_numbers_stay_text():
 
 
 def test_a_count_with_an_unknown_title_is_asked_for():
-    assert "--count-column" in refusal(probe_file(), count_file(header="time_s,position_m,Kfz"))
+    assert "--count-column" in refusal(probe_file(), count_file(header="time_s,position_m,Fzg"))
 
 
 def test_a_position_without_a_unit_is_flagged_or_asked_about():
@@ -116,5 +116,5 @@ def test_blocks_may_end_anywhere(monkeypatch):
 
 def test_a_table_without_vehicles_is_one_vehicle_only_if_it_can_be():
     assert read(table("time_s,position_m", [row[1:] for row in drive("", 0)], "van.csv"), COUNTS).probes[0].id == "van"
-    crowd = [row[1:] for row in drive("", 0) + drive("", 10)]
+    crowd = sorted(row[1:] for row in drive("", 0) + drive("", 10))
     assert "--vehicle-column" in refusal(table("time_s,position_m", crowd), COUNTS)

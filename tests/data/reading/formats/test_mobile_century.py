@@ -24,7 +24,7 @@ def test_the_zip_opens_with_the_papers_study(study):
 
 def test_null_lanes_missing_intervals_and_the_dead_lane(study):
     assert study.detector.counts == pytest.approx([29] * 120)
-    assert all(findings(study, kind, warning=True) for kind in ("lane gap", "gap", "dead lane"))
+    assert findings(study, "lane gap") and findings(study, "gap") and findings(study, "dead lane", warning=True)
     assert account(study, "century/SB_veh_files/veh_1.csv").dropped == {"other direction": 121}
     assert len(study.report.accounts) == len(century_files())
 

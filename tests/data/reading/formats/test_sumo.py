@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from probewave.data.reading import Upload
-from support.files import account, findings, read, refusal, track
+from support.files import account, assert_same, findings, read, refusal, table, track
 from support.files_stations import record, station
 from support.shared import shared_file
 
@@ -118,3 +118,80 @@ def test_ramps_stand_at_their_merge_or_diverge_and_are_counted_once(vehicles):
     ]
     np.testing.assert_equal(station(study, "in@10").speeds, [np.nan, 10])
     assert study.simulated and account(study, "detector.xml").dropped == {"neither mainline nor ramp": 6}
+
+
+def rewritten(form):
+    """The sample's floating car data, with each vehicle's attributes passed through ``form``."""
+    text = gzip.decompress(sample("fcd.xml.gz").read_bytes()).decode()
+    text = re.sub(r"<vehicle (.*?)/>", lambda m: form(dict(re.findall(r'(\w+)="(.*?)"', m[1]))), text)
+    return Upload("fcd.xml", text.encode())
+
+
+def element(**values):
+    return "<vehicle " + " ".join(f'{name}="{value}"' for name, value in values.items()) + "/>"
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda v: element(id=v["id"], speed=v["speed"], distance=v["pos"]),
+        lambda v: element(id=v["id"], distance=v["x"]),
+        lambda v: element(id=v["id"], x=v["x"], y=v["y"]),
+        lambda v: element(id=v["id"], x=0.6 * float(v["x"]), y=0.8 * float(v["x"])),
+        lambda v: element(id=v["id"], x=float(v["x"]) / 111_319.5, y=0.001),
+    ],
+)
+def test_any_attribute_that_gives_the_place_will_do(form):
+    study, expected = read(rewritten(form)), read(sample("fcd.xml.gz"))
+    assert len(study.truth) == 150 and study.simulated
+    assert np.ptp(track(study, "f.70").x) == pytest.approx(np.ptp(track(expected, "f.70").x), abs=10)
+
+
+@pytest.mark.parametrize("prefix", [("timestep_", "vehicle_", "interval_"), ("", "", "")])
+def test_csv_output_reads_as_its_xml_does(prefix):
+    fixes, loops = [], re.findall(r"<interval (.*?)/>", sample("e1.xml").read_text())
+    for step in gzip.decompress(sample("fcd.xml.gz").read_bytes()).decode().split("<timestep ")[1:]:
+        fixes += [
+            {"time": step.split('"')[1]} | dict(re.findall(r'(\w+)="(.*?)"', v)) for v in step.split("<vehicle ")[1:]
+        ]
+    loops = [dict(re.findall(r'(\w+)="(.*?)"', loop)) for loop in loops]
+    titles = [prefix[name != "time"] + name for name in fixes[0]], [prefix[2] + name for name in loops[0]]
+    files = [
+        table(";".join(t), [r.values() for r in rows], name, ";")
+        for t, rows, name in zip(titles, (fixes, loops), "ab", strict=True)
+    ]
+    assert_same(read(*files, sample("a.add.xml")), read(*map(sample, ("fcd.xml.gz", "e1.xml", "a.add.xml"))))
+
+
+def test_a_mesoscopic_simulation_moves_and_counts_by_segments():
+    steps = []
+    for t in range(120):
+        places = {v: 25 * (t - 4 * v) // 100 * 100 for v in range(12) if 0 <= t - 4 * v < 40}
+        cars = [element(id=v, speed=25, pos=x % 500, edge="ab"[x // 500]) for v, x in places.items()]
+        steps.append(f'<timestep time="{t}">{"".join(cars)}</timestep>')
+    loops = [
+        f'<interval begin="{t}" end="{t + 24}" id="d_{lane}" speed="25" departed="0" entered="6" left="6"/>'
+        for t in (0, 24)
+        for lane in (0, 1)
+    ]
+    files = [
+        Upload(f"{root}.xml", f"<{root}>{''.join(lines)}</{root}>".encode())
+        for root, lines in (("fcd-export", steps), ("detector", loops))
+    ]
+    study = read(*files, detector_position=0)
+    assert (len(study.truth), study.detector.counts.tolist()) == (12, [6, 6])
+    assert track(study, "3").x.tolist() == list(range(0, 1000, 100)) and set(np.diff(track(study, "3").t)) == {4}
+
+
+def test_staggered_loops_of_two_lanes_are_one_station():
+    files = network([("in_0", 10), ("in_1", 11.5), ("out_0", 50), ("out_1", 50)])
+    assert [(s.id, s.counts[1], s.lanes) for s in read(*files).stations] == [("in@10", 12, 2), ("out@50", 12, 2)]
+    assert len(read(*files, repairs_off=["side-by-side"]).stations) == 3
+
+
+def test_three_quarters_of_the_vehicles_are_not_all_of_them():
+    some = rewritten(lambda v: element(**v) if int(v["id"][2:]) % 4 else "")
+    study = read(some, sample("e1.xml"), sample("a.add.xml"))
+    assert (len(study.probes), study.truth) == (112, ())
+    declared = Upload("fcd.xml", b'<!-- <device.fcd.probability value="0.75"/> -->' + fcd().content)
+    assert "--assumed-flow" in refusal(declared)

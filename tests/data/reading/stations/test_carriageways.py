@@ -26,6 +26,8 @@ def first_counts(study):
         ("sens", ("1", "2")),
         ("Direction of travel", ("+", "-")),
         ("remark", ("Northbound", "Southbound")),
+        ("way", ("N", "S")),
+        ("heading", ("10", "190")),
         ("highway", ("A1", "A7")),
     ],
 )
@@ -52,6 +54,16 @@ def test_a_named_station_or_postmiles_settle_the_direction():
     assert first_counts(read(probe_file(), both_ways(), station="C")) == [4, 4]
     falling = probe_file([(v, t, 0.6 - x / 1609.344) for v, t, x in probe_rows()], "vehicle_id,time_s,milepost")
     assert first_counts(read(falling, both_ways(place="milepost", scale=1609.344))) == [4, 4]
+
+
+def test_names_of_lanes_may_hold_the_direction():
+    rows = [(30 * i, 0, lane, n) for i in range(9) for lane, n in (("NB1", 7), ("NB2", 3), ("SB1", 4))]
+    by_row = table("time_s,position_m,lane,count", rows)
+    by_column = table("time_s,position_m,NB Lane 1,NB Lane 2,SB Lane 1", [(30 * i, 0, 7, 3, 4) for i in range(9)])
+    for file in (by_row, by_column):
+        assert (
+            "directions" in refusal(probe_file(), file) and read(probe_file(), file, site="NB").detector.counts[0] == 10
+        )
 
 
 def test_names_of_stations_may_hold_the_direction():

@@ -33,7 +33,7 @@ def test_a_lane_that_is_the_mean_of_the_others_is_imputed():
     study = read(station_file(change, lanes=lanes), lanes=[2])
     # In interval 8 only the count is the mean of the others, as chance often has it.
     assert np.flatnonzero(station(study, "B").imputed).tolist() == [3, 4, 6]
-    assert findings(study, "imputed", warning=True)
+    assert findings(study, "imputed", warning=False)
 
 
 @pytest.mark.parametrize("counts", [(12, 10, 8), (12.5, 10.5, 8.5)])

@@ -1,3 +1,4 @@
+import gc
 import tracemalloc
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -5,6 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from probewave.data.reading import ReadOptions, Upload, limits, preview
+from probewave.data.reading.context import Reading
 from probewave.data.reading.files import sources, tables
 from support.files import account, drive, probe_file, read, refusal, table
 
@@ -121,6 +123,7 @@ def test_memory_follows_the_day_and_not_the_file(monkeypatch):
     def peak(count):
         rows = [(600 * i, 500 * x, 100, 25) for i in range(144 * count) for x in range(20)]
         file = table("time_s,position_m,count,speed_m_s", rows)
+        gc.collect()
         tracemalloc.start()
         try:
             read(file, day=2)
@@ -128,4 +131,13 @@ def test_memory_follows_the_day_and_not_the_file(monkeypatch):
         finally:
             tracemalloc.stop()
 
-    assert peak(30) < 1.5 * peak(3)
+    # Garbage in cycles lasts until a collection, which earlier tests make rare. So it is collected at every chunk,
+    # among only the objects of this test, and the first reading fills the caches.
+    counted = Reading.count_rows
+    monkeypatch.setattr(Reading, "count_rows", lambda *args: (gc.collect(), counted(*args))[1])
+    peak(2)
+    gc.freeze()
+    try:
+        assert peak(30) < 1.5 * peak(3)
+    finally:
+        gc.unfreeze()

@@ -23,7 +23,7 @@ def test_counts_add_speed_is_the_space_mean_and_occupancy_the_mean():
 def test_a_missing_lane_biases_no_quantity(lane, missing):
     study = read(station_file(only("B", [5], [lane], missing)))
     assert record(study, "B", 5) == near(18, 18, 0.1, {1: 2 / 3, 2: 1 / 3}[lane])
-    assert "station B" in findings(study, "lane gap", warning=True)
+    assert "station B" in findings(study, "lane gap", warning=False)
 
 
 @pytest.mark.parametrize("code", [-1, 0, 255, 999, 71, ""])
@@ -31,14 +31,14 @@ def test_a_code_for_no_speed_is_unknown(code):
     file = station_file(only("B", [5], [2], (6, code, 0.12)))
     assert record(read(file, lanes=[2]), "B", 5) == near(6, nan, 0.12, 0)
     assert record(study := read(file), "B", 5) == near(18, 18, 0.1, 1 / 3)
-    assert bool(findings(study, "speed", warning=True)) == (code != "")
-    assert "lacks the speed" in findings(study, "lane gap", warning=True)
+    assert bool(findings(study, "speed", warning=False)) == (code != "")
+    assert "lacks the speed" in findings(study, "lane gap", warning=False)
 
 
 @pytest.mark.parametrize("code", [-1, 0, 1.5, 255])
 def test_an_impossible_occupancy_is_unknown(code):
     study = read(station_file(only("B", [5], [2], (6, 10, code))), lanes=[2])
-    assert record(study, "B", 5) == near(6, 10, nan, 0) and findings(study, "occupancy", warning=True)
+    assert record(study, "B", 5) == near(6, 10, nan, 0) and findings(study, "occupancy", warning=False)
 
 
 def test_one_vehicle_may_round_to_no_occupancy():
