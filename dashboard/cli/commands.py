@@ -2,19 +2,19 @@
 
 import argparse
 import json
-from pathlib import Path
 
 from ...data.analysis.reconstruction import reconstruct
 from ...data.analysis.settings import Settings
 from ...data.analysis.summary import summarise
-from ...data.errors import InputError
+from ...data.reading.outline import outline
 from ...data.study import Study
 from ...data.writing.atomic_write import write_atomically
 from ...data.writing.station_tables import ramp_table, station_table
-from ...data.writing.study_file import SavedStudy, is_study_file, save_study
+from ...data.writing.study_file import SavedStudy, save_study
 from ...data.writing.table_files import write_table
 from ...data.writing.tables import field_table, score_table, trajectory_table, travel_time_table
 from .opening import open_from_flags
+from .outputs import check_outputs
 from .summary_text import summary_text
 
 
@@ -46,7 +46,7 @@ def estimate(args: argparse.Namespace) -> None:
         write_table(table, path)
     if args.save:
         save_study(saved, args.save)
-    summary = summarise(result)
+    summary = summarise(result) | {"read": outline(saved.study)}
     print(json.dumps(summary, indent=2) if args.json else summary_text(summary))
 
 
@@ -63,10 +63,4 @@ def _with_preset(study: Study) -> SavedStudy:
 
 
 def _protect_inputs(args: argparse.Namespace, outputs: list[str | None]) -> None:
-    """Only a study file may be saved over itself."""
-    taken = {Path(path).resolve() for path in (*args.probes, *(args.counts or ()), args.route) if path}
-    for path in filter(None, outputs):
-        place = Path(path).resolve()
-        if place in taken and not (path == getattr(args, "save", None) and is_study_file(path)):
-            raise InputError(f"{path} is already an input or an output. Choose another name.")
-        taken.add(place)
+    check_outputs([*args.probes, *(args.counts or ()), args.route], outputs, getattr(args, "save", None))

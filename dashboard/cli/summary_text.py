@@ -1,9 +1,17 @@
-"""The summary of a reconstruction, for a terminal."""
+"""The summary of a reconstruction, as one screenful. The JSON has all that is left out."""
 
+import re
+import textwrap
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-MOST_NAMED = 6  # stations in one line
+WIDTH = 120  # characters in a line
+MOST_LINES = 23  # lines; a terminal's 24, less the prompt
+MOST_NAMED = 2  # stations with one fault
+MOST_FILES = 3  # files that get a line each
+_WARNING_LINES = 3  # lines of one warning
+_OTHER_STATIONS = re.compile(r"The same was found at ([\d,]+ more stations?) \(.*?\)\.")
 
 
 def summary_text(summary: dict[str, Any]) -> str:
@@ -16,6 +24,7 @@ def summary_text(summary: dict[str, Any]) -> str:
     lines = [
         f"{summary['study']}: {entry:g} to {exit:g} {summary['position_unit']}, "
         f"{summary['vehicles']:,.0f} vehicles {vehicles}, {summary['probes']:,} probes",
+        f"Read: {summary['read']}",
         f"Method: {summary['method']}",
         f"Diagram: {kind}, {'fitted' if summary['diagram_fitted'] else 'given'}: {numbers}",
         *[
@@ -24,13 +33,47 @@ def summary_text(summary: dict[str, Any]) -> str:
         ]
         * bool(summary["probes"]),
         *_stations(summary["stations"]),
-        *map(_account, summary["data_report"]["accounts"]),
-        *(f"Note: {f['seen']} {f['action']}" for f in summary["data_report"]["findings"] if not f["warning"]),
-        *(f"Note: {note}" for note in summary["notes"]),
-        *(f"Warning: {warning}" for warning in summary["warnings"]),
+        *_accounts(summary["data_report"]["accounts"]),
     ]
+    lines = [_shortened(line, WIDTH) for line in lines]
+    findings = [finding for finding in summary["data_report"]["findings"] if not finding["warning"]]
+    notes = [*summary["notes"], *(f"{finding['seen']} {finding['action']}" for finding in findings)]
+    warnings, unshown_warnings = _fitting("Warning", summary["warnings"], _WARNING_LINES, MOST_LINES - len(lines) - 1)
+    shown, unshown_notes = _fitting("Note", notes, 2, MOST_LINES - len(lines) - len(warnings) - 1)
+    lines += shown + warnings
+    if unshown_warnings or unshown_notes:
+        counts = {"warning": unshown_warnings, "note": unshown_notes}
+        more = " and ".join(f"{n:,} more {name}{'s' * (n > 1)}" for name, n in counts.items() if n)
+        lines.append(f"Not shown: {more}. --json and `probewave report` give them all.")
     # Names come from files, and must not be able to steer the terminal.
     return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
+
+
+def _fitting(label: str, texts: list[str], lines_each: int, room: int) -> tuple[list[str], int]:
+    """The lines of as many texts as there is room for, and the number of the rest."""
+    lines: list[str] = []
+    for index, text in enumerate(texts):
+        text = _OTHER_STATIONS.sub(r"Likewise at \1.", text)
+        own = textwrap.wrap(
+            f"{label}: {text}",
+            WIDTH,
+            subsequent_indent="  ",
+            break_on_hyphens=False,
+            max_lines=lines_each,
+            placeholder=" ...",
+        )
+        if len(lines) + len(own) > room:
+            return lines, len(texts) - index
+        lines += own
+    return lines, 0
+
+
+def _shortened(line: str, width: int) -> str:
+    """From the middle of a long name at its start, or else at its end."""
+    name, colon, rest = line.partition(": ")
+    if len(line) > width and len(name) > width // 3:
+        line = f"{name[: width // 6]}...{name[-width // 6 :]}{colon}{rest}"
+    return line if len(line) <= width else line[: width - 3] + "..."
 
 
 def _errors(name: str, group: dict[str, Any], otherwise: str) -> str:
@@ -53,14 +96,28 @@ def _stations(stations: dict[str, Any]) -> Iterator[str]:
     if ramps := stations["ramps"]:
         inferred = sum(ramp["inferred"] for ramp in ramps)
         yield f"Ramps: {len(ramps) - inferred:,} counted, {inferred:,} inferred from the counts (--ramps lists them)"
+    kinds = []
     for kind in dict.fromkeys(fault["kind"] for fault in stations["faults"]):
         named = [f["station"] + " (kept)" * (not f["corrected"]) for f in stations["faults"] if f["kind"] == kind]
-        more = f" and {len(named) - MOST_NAMED} more" * (len(named) > MOST_NAMED)
-        yield f"Station health, {kind}: {', '.join(named[:MOST_NAMED])}{more}"
-    if stations["faults"]:
-        yield "Those not kept are corrected or left out. --json has the details, and --overrule reverses a finding."
+        kinds.append(f"{kind}: {', '.join(named) if len(named) <= MOST_NAMED else f'{len(named)} stations'}")
+    if kinds:
+        yield from textwrap.wrap(f"Station health, {'; '.join(kinds)}", WIDTH, subsequent_indent="  ", max_lines=2)
+        yield "  Those not kept are corrected or left out. --stations lists them, and --overrule reverses a finding."
+
+
+def _accounts(accounts: list[dict[str, Any]]) -> list[str]:
+    if len(accounts) <= MOST_FILES:
+        return list(map(_account, accounts))
+    together = {name: sum(account[name] for account in accounts) for name in ("total", "used")}
+    fates = {fate: sum((Counter(account[fate]) for account in accounts), Counter()) for fate in ("merged", "dropped")}
+    return [_account({"source": f"{len(accounts):,} files", **together, **fates})]
 
 
 def _account(account: dict[str, Any]) -> str:
-    others = [f", {rows:,} {fate} ({why})" for fate in ("merged", "dropped") for why, rows in account[fate].items()]
-    return f"{account['source']}: {account['total']:,} rows, {account['used']:,} used{''.join(others)}"
+    start = f"{account['source']}: {account['total']:,} rows, {account['used']:,} used"
+    fates = [(fate, Counter(account[fate])) for fate in ("merged", "dropped") if account[fate]]
+    whole = start + "".join(f", {rows:,} {fate} ({why})" for fate, own in fates for why, rows in own.items())
+    brief = "".join(
+        f", {own.total():,} {fate} ({'mostly ' * (len(own) > 1)}{own.most_common()[0][0]})" for fate, own in fates
+    )
+    return whole if len(whole) <= WIDTH else start + brief

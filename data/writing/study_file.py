@@ -5,6 +5,7 @@ In the JSON an array is [first index, length]. Nothing in the file is executed.
 
 import io
 import json
+import lzma
 import os
 import zipfile
 import zlib
@@ -30,6 +31,8 @@ MAX_UNPACKED_BYTES = 2 * 2**30
 _DESCRIPTION = "study.json"
 _NUMBERS = "numbers.f64"
 _STATION_ARRAYS = ("t", "counts", "speeds", "occupancy", "imputed")
+_DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, ArithmeticError)
+_DAMAGE += (LookupError, TypeError, ValueError, AttributeError)
 
 StudySource = str | os.PathLike[str] | Upload
 
@@ -112,7 +115,7 @@ def is_study_file(source: StudySource) -> bool:
     try:
         with zipfile.ZipFile(_file(source)) as archive:
             return {_DESCRIPTION, _NUMBERS}.issubset(archive.namelist())
-    except (OSError, zipfile.BadZipFile):
+    except _DAMAGE:
         return _name(source).lower().endswith(".probewave")
 
 
@@ -129,9 +132,10 @@ def open_study(source: StudySource) -> SavedStudy:
             return _saved_study(description, np.frombuffer(archive.read(_NUMBERS), "<f8"))
     except InputError as error:
         raise InputError(f"Cannot open {name}: {error}") from error
-    except OSError as error:
-        raise InputError(f"Cannot open {name}: {error.strerror}. Check the path.") from error
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, LookupError, TypeError, ValueError) as error:
+    except _DAMAGE as error:
+        # A damaged archive raises OSError too, but only a fault of the path names a file.
+        if isinstance(error, OSError) and error.filename is not None:
+            raise InputError(f"Cannot open {name}: {error.strerror}. Check the path.") from error
         raise InputError(f"{name} is damaged, or is not a study file. Save the study again.") from error
 
 

@@ -7,27 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from probewave.dashboard.cli import main
 from probewave.dashboard.cli.parser import DIAGRAM_NAMES, METHOD_NAMES
 from probewave.solver.diagram import DIAGRAM_KINDS
 from probewave.solver.estimation.methods import METHODS
 from support.shared import ROOT, shared_file
 from support.steady import write_steady_files
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write_steady_files(tmp_path)
-
-    def run(line, *more):
-        try:
-            code = main([*line.split(), *map(str, more)])
-        except SystemExit as stop:
-            code = stop.code
-        return code, *capsys.readouterr()
-
-    return run
 
 
 def test_the_flags_name_what_exists():
