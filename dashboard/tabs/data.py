@@ -15,6 +15,7 @@ from ..components.messages import in_page_terms
 from ..components.readout import Readout, heading, html_table, paragraph, progress_bar
 from ..report.descriptions import data_report
 from .reading_form import ReadingForm
+from .reading_sketch import what_was_read
 from .tab import Tab
 
 T = TypeVar("T")
@@ -40,6 +41,7 @@ class Data(Tab):
         self._job = object()
         self._dropzone = Dropzone(actions.guard(self._receive), actions.guard(self._refuse))
         self._status, self._previews, self._report = Readout(min_height=48), Readout(), Readout()
+        self._sketch = Readout(visible=False)
         self._form = ReadingForm(actions, self._answer)
         self._open = actions.on_click(widgets.button("Reconstruct", primary=True, width=130), self._read)
         self._buttons = widgets.row(
@@ -49,7 +51,7 @@ class Data(Tab):
         bring = Readout(heading("Bring your own files", FORMATS)), self._dropzone, self._status, self._buttons
         parts = {
             "files": widgets.card(*bring, self._previews, self._form.layout, grow=True),
-            "report": widgets.card(self._report, grow=True),
+            "report": widgets.card(self._sketch, self._report, gap=16, grow=True),
         }
         self.layout = widgets.grid("files report", "3fr 2fr", "minmax(0, 1fr)", parts)
 
@@ -79,6 +81,7 @@ class Data(Tab):
         self._keep([])
         self._options, self._job = ReadOptions(), object()
         self._status.html = self._previews.html = ""
+        self._sketch.visible = False
         self._form.show(())
 
     def _answer(self, field: str, value: Any) -> None:
@@ -108,6 +111,7 @@ class Data(Tab):
         self._previews.html = "".join(map(_describe, found.files[:MOST_FILES_SHOWN])) + paragraph(
             f"And {more:,} more files." * (more > 0)
         )
+        self._sketch.param.update(html=what_was_read(found), visible=found.sketch is not None)
         self._form.show(found.choices)
         self._open.disabled = bool(found.error) and not found.partial
 
@@ -128,6 +132,7 @@ class Data(Tab):
     def _show_study(self, saved: SavedStudy) -> None:
         self.state.open(saved)
         self.state.tab = "overview"
+        self._sketch.visible = False
         if self._files:
             self._status.html = paragraph(
                 "To read these files another way, change a choice. For others, remove them first."

@@ -7,11 +7,13 @@ import panel as pn
 
 from ...data.errors import InputError
 from ...data.reading import Choice
+from ...data.reading.options import REPAIRS
 from ..components import widgets
 from ..components.actions import Actions
 from ..components.readout import Readout, heading, paragraph
 
 _PAIR_OR_LIST = {"number pair": "two numbers", "text pair": "two times", "text list": "names"}
+_REPAIRS = "repairs_off"
 # These are the user's to choose, where the others only correct what was detected.
 _FIRST_GROUPS = "What to study", "Detector"
 
@@ -21,14 +23,16 @@ class ReadingForm:
 
     def __init__(self, actions: Actions, answer: Callable[[str, Any], None]) -> None:
         self._actions, self._answer = actions, answer
-        self._fields: dict[str, _Field] = {}
+        self._fields: dict[str, _Field | _Repairs] = {}
         self._groups: list[str] = []
         self.layout = widgets.stack()
 
     def show(self, choices: Sequence[Choice]) -> None:
         """While the same things are asked, the form stays as it is, and so does the focus."""
         if [(c.field, _is_select(c)) for c in choices] != [(name, f.select) for name, f in self._fields.items()]:
-            self._fields = {choice.field: _Field(choice, self._actions, self._answer) for choice in choices}
+            self._fields = {
+                c.field: (_Repairs if c.field == _REPAIRS else _Field)(c, self._actions, self._answer) for c in choices
+            }
             # What must be answered comes first, and then stays there.
             pressing = [choice.group for choice in choices if choice.needed]
             usual = [*_FIRST_GROUPS, *(choice.group for choice in choices)]
@@ -76,6 +80,25 @@ class _Field:
 
     def _meaning(self, value: Any) -> Any:
         return [None, *self._choice.candidates][value] if self.select else _parse(self._choice, value)
+
+
+class _Repairs:
+    """A ticked box for each repair that the files call for."""
+
+    select = False
+
+    def __init__(self, choice: Choice, actions: Actions, answer: Callable[[str, Any], None]) -> None:
+        self._names: list[str] = []
+        self._widget = widgets.styled(pn.widgets.CheckBoxGroup())
+        actions.on_change(self._widget, lambda on: answer(choice.field, [n for n in self._names if n not in on]))
+        self.layout = widgets.stack(Readout(paragraph(choice.help, "help")), self._widget, gap=2)
+        self.layout.styles = {**self.layout.styles, "grid-column": "1 / -1"}
+
+    def show(self, choice: Choice) -> None:
+        off = choice.given or ()
+        self._names = [name for name in REPAIRS if name in (*choice.candidates, *off)]
+        on = [name for name in self._names if name not in off]
+        self._widget.param.update(options={f"{REPAIRS[name]} ({name})": name for name in self._names}, value=on)
 
 
 def _text(value: Any) -> str:

@@ -1,0 +1,111 @@
+"""What was read from some files, before a study is built: a line, and the tracks and stations in time and space."""
+
+import math
+from collections.abc import Callable
+from datetime import datetime
+from html import escape
+from zoneinfo import ZoneInfo
+
+from ...data.reading import Preview
+from ...data.reading.previewing import Sketch
+from ..components.messages import in_page_terms
+from ..components.readout import heading, paragraph
+
+WIDTH = 520  # px, as are the next five; the drawing is scaled to its card
+HEIGHT = 280
+LEFT = 62
+RIGHT = 22
+TOP = 8
+BOTTOM = 36
+MOST_TICKS = 6  # on an axis
+MOST_WARNINGS = 4  # shown; the data report has them all
+STATION_COLOUR = "#d9730d"  # apart from the tracks' blue for all kinds of colour vision, on light and dark paper
+_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400)  # s
+
+
+def what_was_read(found: Preview) -> str:
+    if found.sketch is None:
+        return ""
+    caution = "Only the start of a large file is shown." if found.partial else "Check that this is your road and day."
+    warnings = [paragraph(in_page_terms(text), "warning") for text in found.warnings[:MOST_WARNINGS]]
+    more = len(found.warnings) - MOST_WARNINGS
+    return "".join(
+        [
+            heading("What was read from your files", caution),
+            paragraph(found.outline),
+            _drawing(found.sketch),
+            paragraph(_legend(found.sketch), "help"),
+            *warnings,
+            paragraph(f"The data report will have {more:,} more." * (more > 0), "help"),
+        ]
+    )
+
+
+def _legend(sketch: Sketch) -> str:
+    some = f" ({len(sketch.tracks):,} of {sketch.track_count:,})" * (len(sketch.tracks) < sketch.track_count)
+    parts = [f"Blue lines are tracks{some}."] * bool(sketch.tracks)
+    return " ".join(parts + ["Orange lines are stations, while they count."] * bool(sketch.stations))
+
+
+def _drawing(sketch: Sketch) -> str:
+    lines = [*sketch.tracks, *(((start, end), (x, x)) for x, start, end in sketch.stations)]
+    if not lines:
+        return ""
+    times, places = (_padded([value for line in lines for value in line[axis]]) for axis in (0, 1))
+    across, up = _scale(times, LEFT, WIDTH - RIGHT), _scale(places, HEIGHT - BOTTOM, TOP)
+    parts = []
+    for t, label in _time_ticks(*times, sketch.timezone):
+        parts.append(f'<path d="M{across(t):.1f} {TOP}V{HEIGHT - BOTTOM}" stroke="var(--line)"/>')
+        parts.append(_text(label, across(t), HEIGHT - BOTTOM + 14, "middle"))
+    for x in _ticks(*places, _round_step(places[1] - places[0])):
+        parts.append(f'<path d="M{LEFT} {up(x):.1f}H{WIDTH - RIGHT}" stroke="var(--line)"/>')
+        parts.append(_text(f"{x + 0:,.8g}", LEFT - 5, up(x) + 4, "end"))
+    for index, (t, x) in reversed(list(enumerate(lines))):
+        kind, colour, width = (
+            ("track", "var(--accent)", 1) if index < len(sketch.tracks) else ("station", STATION_COLOUR, 2)
+        )
+        points = " ".join(f"{across(a):.1f},{up(b):.1f}" for a, b in zip(t, x, strict=True))
+        parts.append(
+            f'<polyline class="{kind}" points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"/>'
+        )
+    parts.append(_text("Time" if sketch.timezone else "Time (s)", (LEFT + WIDTH - RIGHT) / 2, HEIGHT - 4, "middle"))
+    upright = _text(f"Position ({sketch.position_unit})", (BOTTOM - HEIGHT - TOP) / 2, 11, "middle")
+    return (
+        f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="The tracks and stations in time and space" '
+        f'style="width: 100%; max-height: 45vh; font-size: 11px">{"".join(parts)}'
+        f'<g transform="rotate(-90)">{upright}</g></svg>'
+    )
+
+
+def _text(text: str, x: float, y: float, anchor: str) -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="var(--muted)">{escape(text)}</text>'
+
+
+def _padded(values: list[float]) -> tuple[float, float]:
+    margin = (max(values) - min(values)) / 40 or 1.0
+    return min(values) - margin, max(values) + margin
+
+
+def _scale(ends: tuple[float, float], first: float, last: float) -> Callable[[float], float]:
+    return lambda value: first + (value - ends[0]) / (ends[1] - ends[0]) * (last - first)
+
+
+def _round_step(span: float) -> float:
+    power = 10 ** math.floor(math.log10(span / MOST_TICKS))
+    return next(power * digit for digit in (1, 2, 5, 10, 20) if span / (power * digit) <= MOST_TICKS)
+
+
+def _ticks(low: float, high: float, step: float) -> list[float]:
+    return [number * step for number in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _time_ticks(start: float, end: float, timezone: str | None) -> list[tuple[float, str]]:
+    if not timezone or not 0 < start < end < 1e10:
+        return [(t, f"{t:,.10g}") for t in _ticks(start, end, _round_step(end - start))]
+    days = 86_400 * _round_step(max(end - start, 86_400 * MOST_TICKS) / 86_400)
+    step = next((step for step in _CLOCK_STEPS if (end - start) / step <= MOST_TICKS), days)
+    form, zone = "%H:%M:%S" if step < 60 else "%H:%M" if step < 43_200 else "%m-%d %H:%M", ZoneInfo(timezone)
+    offset = datetime.fromtimestamp(start, zone).utcoffset()
+    ahead = offset.total_seconds() if offset else 0.0
+    ticks = [t - ahead for t in _ticks(start + ahead, end + ahead, step)]
+    return [(t, datetime.fromtimestamp(t, zone).strftime(form)) for t in ticks]
