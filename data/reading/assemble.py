@@ -168,8 +168,9 @@ def _cleaned(probes: Probes, line: Floats | None, complete: bool, reading: Readi
     if fixes.lon_lat is not None:
         projected = project(fixes, fixes.lon_lat, line, reading, planar=probes.planar)
         fixes, route = projected.fixes, projected.route
-    fixes = without_repeats(without_doubles(fixes, reading), reading)
-    fixes = without_jumps(trips.thinned(fixes, reading) if complete else fixes, reading)
+    fixes = without_doubles(fixes, reading)
+    fixes = without_repeats(trips.thinned(fixes, reading) if complete else fixes, reading)
+    fixes = without_jumps(fixes, reading)
     trips.check_speeds(fixes, reading)
     direction = trips.direction_of(fixes, reading, on_given_route=route is not None and line is not None)
     fixes = fixes if direction == 1 else replace(fixes, x=-fixes.x + 0.0)

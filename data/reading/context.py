@@ -18,7 +18,7 @@ from .questions import BLANK_CHOICES
 
 Progress = Callable[[float, str], None]
 
-_FINDINGS_OF_A_KIND = 12  # findings; more would bury the other kinds
+_FINDINGS_OF_A_KIND = 12  # notes; more would bury the other kinds
 _SHARE_FOR_READING = 0.85  # of the progress bar; parsing takes about this share of the time
 
 
@@ -112,13 +112,13 @@ class Reading(ExitStack):
             self._progress(self._fraction, text)
 
     def data_report(self) -> DataReport:
-        """A folder of a thousand files may repeat one finding, so each kind is cut short."""
+        """A folder of a thousand files may repeat one note, so each kind is cut short. Warnings are all kept."""
         self._note_repairs()
         seen: Counter[str] = Counter()
         findings = []
         for finding in sorted(self.findings, key=lambda finding: not finding.warning):
-            seen[finding.kind] += 1
-            if seen[finding.kind] <= _FINDINGS_OF_A_KIND:
+            seen[finding.kind] += not finding.warning
+            if finding.warning or seen[finding.kind] <= _FINDINGS_OF_A_KIND:
                 findings.append(finding)
         findings += [
             Finding(kind, f"{n - _FINDINGS_OF_A_KIND:,} more findings of the kind '{kind}'.", "They are not listed.")

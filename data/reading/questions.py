@@ -8,7 +8,7 @@ _QUESTIONS = {
     "Probe columns": {
         "vehicle_column": ("Vehicle", "Tells the vehicles apart. With none, each file is one vehicle.", "text"),
         "trip_column": ("Trip", "Tells apart the trips or recordings that share a vehicle id.", "text"),
-        "site_column": ("Site", "Names the road, where the table holds several.", "text"),
+        "site_column": ("Site column", "Names the road, where the table holds several.", "text"),
         "time_column": ("Time", "Seconds, Unix time, a clock time, or a date with a time.", "text"),
         "date_column": ("Date", "Only where the date stands apart from the time.", "text"),
         "position_column": ("Position", "Distance along the road. With none, latitude and longitude serve.", "text"),
@@ -50,7 +50,7 @@ _QUESTIONS = {
         "sheet": ("Sheet", "The one sheet to read. With none, every sheet is looked at.", "text"),
     },
     "What to study": {
-        "site": ("Site", "The road and direction, where the files hold several.", "text"),
+        "site": ("Site", "The road or its direction, where the files hold several.", "text"),
         "recording": ("Recording", "NGSIM recordings reuse vehicle ids, so one is read at a time.", "text"),
         "link_order": ("Order of the links", "The links of the road, from its start.", "text list"),
         "direction": ("Direction of travel", "Whether positions rise or fall as the traffic drives.", "text"),

@@ -198,7 +198,8 @@ def _as_interval_totals(rows: pd.DataFrame, columns: Columns, column: str) -> tu
     action = "Each interval got the rise up to its time. Set --count-unit to veh to take the values as they are."
     reading.note("units", f"By its title, {column!r} is a running total.", action)
     keys = [role for role in _TEXT_ROLES if role in rows]
-    return rows.assign(**rows.sort_values("t").groupby(keys, observed=True)[roles].diff()), True
+    rises = rows.sort_values("t").groupby(keys, observed=True)[roles].diff()
+    return rows.assign(**{role: rises[role] for role in roles}), True
 
 
 def _sites(

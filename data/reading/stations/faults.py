@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from ..context import Reading, listed, plural
 from .counts import StationSite
 
-_MOST_NAMED = 12  # stations; a longer list is not read
 _NOTABLE_AT_REFERENCE = 0.01  # of its records; mending fewer moves the labels less than counting errors do
 _NOTABLE_SHARE = 0.05  # of all stations' records; fewer that are mended or marked are outweighed by their neighbours
 
@@ -46,7 +45,7 @@ class Faults:
             worst, *rest = sorted(cases, key=lambda case: -case.size)
             seen = f"The {worst.station.name} {worst.seen}"
             if others := list(dict.fromkeys(case.station.id for case in rest if case.station != worst.station)):
-                seen += f" The same was found at {plural(len(others), 'more station')} ({listed(others, _MOST_NAMED)})."
+                seen += f" The same was found at {plural(len(others), 'more station')} ({listed(others, len(others))})."
             # The reference station's count labels every vehicle, so less is forgiven there.
             matters = sum(case.share or 0 for case in cases) > _NOTABLE_SHARE * stations or any(
                 case.share is None or (case.station.id == reference and case.share > _NOTABLE_AT_REFERENCE)
