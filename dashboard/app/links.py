@@ -13,9 +13,9 @@ from ...data.errors import InputError
 from ...data.study import Study
 from ...data.writing.study_file import SavedStudy
 from ...solver import Diagram
+from ..data_sets import BUNDLED, bundled_name
 from ..views.diagram import PARAMETERS
 from ..views.look import UNIT_SYSTEMS
-from .bundled import BUNDLED, bundled_name
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _PLAIN_TEXT_KEYS = ("method", "selection", "units", "data")

@@ -3,10 +3,10 @@
 from ...data.bundled import simulated_corridor
 from ...data.writing.study_file import SavedStudy
 from ...solver.estimation.methods import METHODS
-from ..app.bundled import CORRIDOR_TITLE, bundled_name
 from ..app.state import State, as_first_shown
 from ..components import widgets
 from ..components.readout import Readout, heading, paragraph
+from ..data_sets import CORRIDOR_TITLE, bundled_name
 from .diagram_controls import DiagramControls
 from .probe_controls import ProbeControls
 from .station_controls import StationControls

@@ -13,12 +13,12 @@ from ...data.writing.station_tables import ramp_table, station_table
 from ...data.writing.study_file import SavedStudy, study_bytes
 from ...data.writing.table_files import table_bytes
 from ...data.writing.tables import field_table, score_table, trajectory_table, travel_time_table
-from ..app.bundled import bundled_name
 from ..app.links import to_query
 from ..app.state import State, as_first_shown
 from ..components import widgets
 from ..components.readout import Readout, heading, paragraph
 from ..components.saver import Saver
+from ..data_sets import bundled_name
 from ..report.document import report_html
 from .tab import Tab
 

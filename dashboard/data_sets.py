@@ -1,7 +1,7 @@
 """The data sets that ship with the page, under the names that links use."""
 
-from ...data.bundled import simulated_corridor, simulated_hour
-from ...data.study import Study
+from ..data.bundled import simulated_corridor, simulated_hour
+from ..data.study import Study
 
 BUNDLED = {"hour": simulated_hour, "corridor": simulated_corridor}
 # For the list of data sets, which names the corridor before anyone has waited for it to load.
