@@ -21,6 +21,7 @@ LAYERS = {
         "components",
         "report",
         "lessons",
+        "app/bundled",
         "app/state",
         "app/links",
         "tabs",

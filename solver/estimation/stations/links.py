@@ -72,7 +72,7 @@ class StationLink:
         """Whether that flow is usually too large to be miscounting."""
         count = max(round(float(np.ptp(self.t)) / RAMP_SECONDS), 1)
         gains = self.inferred_gain(np.linspace(self.t[0], self.t[-1], count + 1))
-        usual = np.nanmedian(np.abs(gains)) if np.isfinite(gains).any() else 0.0
+        usual = abs(np.nanmedian(gains)) if np.isfinite(gains).any() else 0.0
         return bool(usual >= max(LEAST_RAMP_FLOW, LEAST_RAMP_SHARE * np.nanmean(self.upstream.flow)))
 
 

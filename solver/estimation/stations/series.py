@@ -39,6 +39,8 @@ def at_times(station: Station, values: Floats, t: Floats) -> Floats:
 
 def means_between(station: Station, values: Floats, edges: Floats) -> Floats:
     """The mean of ``values`` over each period; NaN where under half of it is known."""
+    if np.array_equal(edges, station.t):
+        return values
     seconds = np.diff(station.t) * np.isfinite(values)
     total, time = (
         np.diff(np.interp(edges, station.t, np.append(0.0, np.cumsum(each))))
