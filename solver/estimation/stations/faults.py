@@ -54,7 +54,8 @@ class StationFault:
             COUNT_BIAS: f"It counts {off} than its neighbours, which agree. "
             "Two equal ramps round it would look the same.",
             MISPLACED: f"Waves pass it as if it stood {abs(size) * per_metre:,.0f} {length_unit} further "
-            f"{'downstream' if size > 0 else 'upstream'}.",
+            f"{'downstream' if size > 0 else 'upstream'}. "
+            "Speeds that are stamped apart from its counts would look the same.",
             CLOCK: f"It stamps what passes {abs(size):.0f} s {'later' if size > 0 else 'earlier'} than its neighbours.",
         }[self.kind]
 

@@ -32,7 +32,7 @@ LAG_ERROR = 4.0  # s; larger residuals count in proportion, not squared
 OFFSET_COST = 0.4  # per second, against a lag's residual; it keeps most stations' offsets at zero
 LEAST_OFFSET = 10.0  # s; smaller ones are left alone, since waves vary in speed
 LEAST_OFFSET_SHARE = 1 / 3  # of a record; a lag cannot be measured more finely
-FREE_FLOW_MARGIN = 2.0  # times as much from free flow alone, whose disturbances slow down near capacity
+ONE_REGIME_MARGIN = 2.0  # times as much where only one kind of wave shows it, since local wave speeds vary too
 ROUNDS = 30  # of reweighted least squares
 
 
@@ -80,8 +80,8 @@ def fit_timing(mainline: Sequence[Station], v_free: float) -> Timing:
     least, faults = max(LEAST_OFFSET, LEAST_OFFSET_SHARE * interval), []
     for station, queued, ahead in zip(mainline, in_queues.tolist(), in_free_flow.tolist(), strict=True):
         offset = queued if np.isfinite(queued) else ahead
-        if abs(offset) >= least * (1 if np.isfinite(queued) else FREE_FLOW_MARGIN):
-            moved = abs(ahead + offset * w / v_free) < abs(ahead - offset)
+        moved = abs(ahead + offset * w / v_free) < abs(ahead - offset)
+        if abs(offset) >= least * (1 if np.isfinite(queued) and not moved else ONE_REGIME_MARGIN):
             faults.append(StationFault(station.id, *((MISPLACED, -offset * w) if moved else (CLOCK, offset))))
     return Timing(wave_speed, tuple(faults))
 
