@@ -65,7 +65,9 @@ def fit_timing(mainline: Sequence[Station], v_free: float) -> Timing:
     flows = np.array([means_between(station, station.flow, edges) for station in mainline])
     x = np.array([station.position for station in mainline])
     regime = moving_mean(speeds, TREND_SECONDS / interval) / v_free
-    backward = _lags(speeds, regime < CONGESTED_SHARE, x, interval, -USUAL_WAVE_SPEED)
+    # The edge of a queue moves at a speed of its own, so records in or next to free flow are left out.
+    inside_queue = (regime < CONGESTED_SHARE) & (moving_mean(speeds > FREE_SHARE * v_free, 3) == 0)
+    backward = _lags(speeds, inside_queue, x, interval, -USUAL_WAVE_SPEED)
     free = regime > FREE_SHARE
     forward = _lags(flows, free, _stretched(x, regime, free), interval, v_free)
 

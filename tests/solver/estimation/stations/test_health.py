@@ -5,7 +5,16 @@ import pytest
 
 from probewave.solver.estimation.stations.corridor import check_stations
 from support import corridors
-from support.corridor_traffic import POSITIONS, V_FREE, WAVE_SPEED, station_at, stations, steady, with_ramps
+from support.corridor_traffic import (
+    POSITIONS,
+    V_FREE,
+    WAVE_SPEED,
+    station_at,
+    stations,
+    steady,
+    stop_and_go,
+    with_ramps,
+)
 
 NOISY = stations(noise=0.03)
 MIDDLE = NOISY[4]
@@ -145,3 +154,14 @@ def test_a_noisy_station_weighs_less_than_its_neighbours():
     given = planted(speeds=station_at(POSITIONS[4], noise=0.25).speeds, occupancy=None)
     weights = check_stations(given).speed_field.weights
     assert weights[4] < 0.3 and min(weights[3], weights[5]) > 0.8
+
+
+def test_the_tail_of_a_queue_is_not_taken_for_a_wave():
+    def growing(t, x):
+        """The tail runs upstream at 3 m/s, and the waves behind it at their own speed."""
+        speed, flow = stop_and_go(t + 9000, x)
+        queued = (t + x / 3) % 2400 > 1200
+        return np.where(queued, 6 + speed / 8, V_FREE), np.where(queued, flow, 1.0)
+
+    corridor = check_stations(stations(growing, noise=0.01))
+    assert corridor.faults == () and corridor.wave_speed == pytest.approx(WAVE_SPEED, rel=0.05)
