@@ -1,0 +1,137 @@
+"""One reconstruction's congestion: its bottlenecks, its totals and its travel times."""
+
+import math
+from dataclasses import dataclass, field
+from numbers import Real
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ....solver.arrays import Floats
+from ....solver.congestion.grid import TrafficGrid
+from ....solver.congestion.queues import Queue, find_queues
+from ...errors import InputError
+from ..reconstruction import Reconstruction
+from .bottleneck import HOUR, Bottleneck, measure_bottleneck
+
+CELL_DURATION = 15.0  # s, well under the period of stop-and-go waves
+CELL_LENGTH = 100.0  # m, well under their length
+FEWEST_CELLS = 20  # along each axis, so that a short study still shows a shape
+MOST_COLUMNS = 6000  # a day in cells of 15 s; it bounds the time and the memory
+MOST_ROWS = 600  # likewise, 60 km
+DEPARTURE_STEP = 30.0  # s between departures, the usual record of a station
+MOST_TRIPS = 5000  # followed to find the travel times; departures between them are interpolated
+SMALLEST_QUEUE = 600.0  # vehicle-seconds lost against the free speed; less is a few drivers braking
+
+# A change of reference speed moves no queue, so the slow part is kept for as long as its reconstruction lives.
+_found: WeakKeyDictionary[Reconstruction, tuple[TrafficGrid, list[Queue], Floats, Floats]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Congestion:
+    """What happened in a reconstruction's section and period.
+
+    The totals are for the part that is known, and NaN if none is.
+
+    Attributes
+    ----------
+    reference_speed
+        The speed (m/s) below which time counts as delay.
+    bottlenecks
+        In order of the delay that they cause, the greatest first.
+    delay, vehicle_hours, vehicle_kilometres
+        The time lost and the time spent, in vehicle-hours, and the distance driven.
+    known_share
+        The share of the section and period that the data reach, from 0 to 1.
+    departure_times, travel_times
+        When a vehicle passes the entry, and the seconds that it takes to the exit; NaN where that is not known.
+    """
+
+    reconstruction: Reconstruction = field(repr=False)
+    reference_speed: float
+    bottlenecks: tuple[Bottleneck, ...]
+    delay: float
+    vehicle_hours: float
+    vehicle_kilometres: float
+    known_share: float
+    departure_times: Floats = field(repr=False)
+    travel_times: Floats = field(repr=False)
+
+    @property
+    def reference_travel_time(self) -> float:
+        """Seconds from the entry to the exit at the reference speed."""
+        entry, exit = self.reconstruction.section
+        return (exit - entry) / self.reference_speed
+
+    @property
+    def other_delay(self) -> float:
+        """Vehicle-hours lost outside every bottleneck's queue: in dense traffic, and in waves of unknown origin."""
+        return max(self.delay - sum(bottleneck.delay for bottleneck in self.bottlenecks), 0.0)
+
+
+def find_congestion(reconstruction: Reconstruction, reference_speed: float | None = None) -> Congestion:
+    """Find the bottlenecks and add up the delay against ``reference_speed`` (m/s), or the diagram's free speed.
+
+    >>> from probewave.data import reconstruct, simulated_hour
+    >>> [bottleneck.beyond_exit for bottleneck in find_congestion(reconstruct(simulated_hour())).bottlenecks]
+    [True]
+    """
+    speed = reconstruction.diagram.v_max if reference_speed is None else reference_speed
+    if not (isinstance(speed, Real) and 0 < float(speed) < math.inf):
+        raise InputError(f"The reference speed must be a positive number of m/s, not {speed!r:.60}.")
+    grid, queues, departures, travel_times = _measured(reconstruction)
+    delay, stations = grid.delay(float(speed)), _sole_stations(reconstruction)
+    bottlenecks = [measure_bottleneck(grid, queue, delay, stations) for queue in queues]
+    area = grid.dt * grid.dx
+    lost, spent, driven = (
+        float(np.nansum(each)) if grid.known.any() else np.nan
+        for each in (delay, grid.cells.density * area, grid.cells.flow * area)
+    )
+    return Congestion(
+        reconstruction=reconstruction,
+        reference_speed=float(speed),
+        bottlenecks=tuple(sorted(bottlenecks, key=lambda bottleneck: -bottleneck.delay)),
+        delay=lost / HOUR,
+        vehicle_hours=spent / HOUR,
+        vehicle_kilometres=driven / 1000,
+        known_share=float(grid.known.mean()),
+        departure_times=departures,
+        travel_times=travel_times,
+    )
+
+
+def traffic_grid(reconstruction: Reconstruction) -> TrafficGrid:
+    """The cells from which the congestion is read."""
+    return _measured(reconstruction)[0]
+
+
+def _measured(reconstruction: Reconstruction) -> tuple[TrafficGrid, list[Queue], Floats, Floats]:
+    if reconstruction not in _found:
+        t = _edges(reconstruction.period, CELL_DURATION, MOST_COLUMNS)
+        x = _edges(reconstruction.section, CELL_LENGTH, MOST_ROWS)
+        grid = TrafficGrid(t, x, reconstruction.estimate.cells(t, x), reconstruction.diagram)
+        lost = grid.delay(reconstruction.diagram.v_max)
+        queues = [queue for queue in find_queues(grid) if np.nansum(lost[queue.cells]) >= SMALLEST_QUEUE]
+        _found[reconstruction] = grid, queues, *_travel_times(reconstruction)
+    return _found[reconstruction]
+
+
+def _edges(span: tuple[float, float], step: float, most: int) -> Floats:
+    return np.linspace(*span, min(max(round((span[1] - span[0]) / step), FEWEST_CELLS), most) + 1)
+
+
+def _sole_stations(reconstruction: Reconstruction) -> Floats:
+    """Where the training stations are, unless probes see between them."""
+    stations = () if reconstruction.split.trains.any() else reconstruction.stations.training
+    return np.sort([station.position for station in stations])
+
+
+def _travel_times(reconstruction: Reconstruction) -> tuple[Floats, Floats]:
+    estimate, section, (start, end) = reconstruction.estimate, reconstruction.section, reconstruction.period
+    departures = DEPARTURE_STEP * np.arange(math.ceil(start / DEPARTURE_STEP), math.floor(end / DEPARTURE_STEP) + 1)
+    labels = np.linspace(*estimate.label_range, MOST_TRIPS)
+    enters, takes = estimate.entry_time(labels, section[0]), estimate.travel_time(labels, section)
+    seen = np.isfinite(enters)
+    if not seen.any():
+        return departures, np.full(departures.size, np.nan)
+    return departures, np.interp(departures, enters[seen], takes[seen], left=np.nan, right=np.nan)

@@ -1,0 +1,1 @@
+"""Bottlenecks and their queues, read from a field of Edie's cells."""
