@@ -1,5 +1,6 @@
 """Files to a study, a study to a reconstruction, and results back out."""
 
+from .analysis.congestion import Bottleneck, Congestion, RecurringBottleneck, Reliability, compare_days, find_congestion
 from .analysis.ramps import Ramp
 from .analysis.reconstruction import Reconstruction, calibrate, reconstruct
 from .analysis.scores import Errors, Scores
@@ -14,13 +15,16 @@ from .data_report import DataReport, Finding, RowAccount
 from .errors import InputError
 from .reading import Choice, FilePreview, Preview, ReadOptions, Upload, preview, read_study
 from .study import Frame, Study
+from .writing.congestion_tables import bottleneck_table, departure_table, recurrence_table, reliability_table
 from .writing.station_tables import ramp_table, station_table
 from .writing.study_file import SavedStudy, open_study, save_study
 from .writing.table_files import write_table
 from .writing.tables import field_table, score_table, trajectory_table, travel_time_table
 
 __all__ = [
+    "Bottleneck",
     "Choice",
+    "Congestion",
     "DataReport",
     "Errors",
     "FilePreview",
@@ -32,6 +36,8 @@ __all__ = [
     "Ramp",
     "ReadOptions",
     "Reconstruction",
+    "RecurringBottleneck",
+    "Reliability",
     "RowAccount",
     "SavedStudy",
     "Scenario",
@@ -45,16 +51,22 @@ __all__ = [
     "SweepPoint",
     "TruthComparison",
     "Upload",
+    "bottleneck_table",
     "calibrate",
+    "compare_days",
     "compare_methods",
     "compare_with_truth",
+    "departure_table",
     "field_table",
+    "find_congestion",
     "open_study",
     "plan_sweep",
     "preview",
     "ramp_table",
     "read_study",
     "reconstruct",
+    "recurrence_table",
+    "reliability_table",
     "run_sweep",
     "save_study",
     "score_table",

@@ -3,16 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Ints
 from .grid import TrafficGrid
-from .heads import Head, find_heads
+from .heads import FREE_BEYOND, SAME_PLACE, Head, find_heads, join_heads
 
 NOBODY = -1
 DENSE_SHARE = 0.85  # of the free speed; slower traffic passes a disturbance on, though it is not queued
 LONGEST_FREE_RUN = 1000.0  # m of faster traffic, after which a disturbance has died out
-SHORTEST_NESTED = 600.0  # s; a briefer head among another bottleneck's waves is one of those waves growing
+LONGEST_WAVE_GAP = 2500.0  # m between two waves of one queue: 8 minutes at their usual speed
+LONGEST_HIDDEN = 900.0  # s for which a queue from downstream may cover a head that then carries on
+SHORTEST_NESTED = 1200.0  # s; a briefer head among another bottleneck's waves is those waves growing
+SHORTEST_LASTING = 300.0  # s; a briefer head is a wave, if its jam came from downstream or long outlives it
+OUTLIVES = 2.0  # times as long as the head stood
+STARVED_SHARE = 0.6  # of the capacity; a head that lets less through is an obstruction, however brief
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,34 +26,26 @@ class Queue:
     head: Head
     cells: Bools
 
-    def extent(self, grid: TrafficGrid) -> tuple[Floats, Floats]:
-        """The upstream and the downstream end (m) in each column; NaN where there is no queue."""
-        blank = np.where(self.cells.any(axis=0), 0.0, np.nan)
-        return grid.x[self.cells.argmax(axis=0)] + blank, grid.x[-1 - self.cells[::-1].argmax(axis=0)] + blank
-
-    def outline(self, grid: TrafficGrid) -> tuple[Floats, Floats]:
-        """Times and positions of closed loops round the queue, with NaN between loops."""
-        back, front = self.extent(grid)
-        loops = []
-        for first, stop in np.flatnonzero(np.diff(np.isfinite(back), prepend=False, append=False)).reshape(-1, 2):
-            t = np.concatenate([grid.t[[first]], grid.t[first:stop] + grid.dt / 2, grid.t[[stop]]])
-            low, high = (np.pad(end[first:stop], 1, "edge") for end in (back, front))
-            loops.append([[*t, *t[::-1], t[0], np.nan], [*high, *low[::-1], high[0], np.nan]])
-        t, x = np.hstack(loops)[:, :-1]
-        return t, x
+    @property
+    def longest(self) -> int:
+        """The most cells in an unbroken line along the road at one time."""
+        count = np.cumsum(self.cells, axis=0)
+        return int((count - np.maximum.accumulate(np.where(self.cells, 0, count), axis=0)).max())
 
 
 def find_queues(grid: TrafficGrid) -> list[Queue]:
     """A queue for each bottleneck. No cell is in two, and a wave that no standing head sent is in none."""
     heads = find_heads(grid)
     reached = _follow_waves(grid, heads)
-    heads = [head for number, head in enumerate(heads) if not _is_growing_wave(grid, head, number, reached)]
+    heads = [head for number, head in enumerate(heads) if not _is_wave(grid, head, number, reached)]
+    heads = join_heads(grid, heads, LONGEST_HIDDEN)
     owner = _spread(grid, np.where(grid.queued, _follow_waves(grid, heads), NOBODY))
-    # From the entry on, so that the gaps between a bottleneck's waves do not go to one further downstream.
-    for number in sorted(range(len(heads)), key=lambda number: heads[number].row):
-        own = owner == number
-        between = np.logical_or.accumulate(own, axis=0) & np.logical_or.accumulate(own[::-1], axis=0)[::-1]
-        owner[between & (owner == NOBODY)] = number
+    for number, head in enumerate(heads):
+        beyond = owner[head.row + grid.rows(SAME_PLACE) + 1 :]
+        beyond[beyond == number] = NOBODY
+    (behind, back), (ahead, front) = _nearest_owners(owner, np.ones_like(grid.queued))
+    between = (behind == ahead) & (back + front <= grid.rows(LONGEST_WAVE_GAP))
+    owner = np.where(between, behind, owner)
     return [Queue(head, owner == number) for number, head in enumerate(heads) if (owner == number).any()]
 
 
@@ -58,7 +54,10 @@ def _follow_waves(grid: TrafficGrid, heads: list[Head]) -> Ints:
     owner = np.full(grid.queued.shape, NOBODY)
     for number, head in enumerate(heads):
         columns = np.arange(head.span.start, head.span.stop)
-        owner[np.interp(columns, head.columns, head.rows).round().astype(int), columns] = number
+        rows = np.interp(columns, head.columns, head.rows).round().astype(int)
+        # Painted as a band, or waves would slip through wherever the head shifts.
+        band = np.arange(rows.min(), rows.max() + 1)
+        owner[band[0] : band[-1] + 1, head.span][band[:, None] <= rows] = number
     fast, lag = ~grid.slower_than(DENSE_SHARE), grid.dx / grid.diagram.wave_speed / grid.dt
     free_run, columns = np.zeros(owner.shape[1]), np.arange(owner.shape[1])
     for row in range(len(owner) - 2, -1, -1):
@@ -70,21 +69,36 @@ def _follow_waves(grid: TrafficGrid, heads: list[Head]) -> Ints:
     return owner
 
 
-def _is_growing_wave(grid: TrafficGrid, head: Head, number: int, reached: Ints) -> bool:
-    if head.beyond_exit or head.columns.size * grid.dt >= SHORTEST_NESTED:
+def _is_wave(grid: TrafficGrid, head: Head, number: int, reached: Ints) -> bool:
+    """A wave stands for a while as it grows. Unlike an obstruction, it leaves the road beyond it full."""
+    if head.beyond_exit:
         return False
-    beyond = reached[head.rows + 1, head.columns]
-    return bool(np.mean((beyond != NOBODY) & (beyond != number)) > 0.5)
+    stood, beyond = head.columns.size * grid.dt, (head.rows + 1, head.columns)
+    if np.median(grid.cells.flow[beyond]) < STARVED_SHARE * grid.diagram.capacity:
+        return False
+    nested = np.mean((reached[beyond] != NOBODY) & (reached[beyond] != number)) > 0.5
+    lived = (grid.queued & (reached == number)).any(axis=0).sum() * grid.dt
+    before = slice(max(head.span.start - grid.columns(SAME_PLACE / grid.diagram.wave_speed), 0), head.span.start)
+    arrived = grid.queued[min(head.row + grid.rows(FREE_BEYOND), len(reached) - 1), before].any()
+    passing = stood < SHORTEST_LASTING and (arrived or lived > OUTLIVES * stood)
+    return bool(passing or (nested and stood < SHORTEST_NESTED))
 
 
 def _spread(grid: TrafficGrid, owner: Ints) -> Ints:
-    """Waves do not keep exactly to the diagram's speed, so the rest of a jam goes with its nearest part that is owned."""
-    jams, _ = ndimage.label(grid.queued, np.ones((3, 3)))  # pyright: ignore[reportGeneralTypeIssues]
-    for number, box in enumerate(ndimage.find_objects(jams), start=1):
-        jam, part = jams[box] == number, owner[box]
-        owned = jam & (part != NOBODY)
-        if owned.any() and (jam & ~owned).any():
-            steps = grid.dx, grid.dt * grid.diagram.wave_speed
-            nearest = ndimage.distance_transform_edt(~owned, steps, return_distances=False, return_indices=True)
-            part[jam] = part[tuple(np.asarray(nearest))][jam]
-    return owner
+    """Waves do not keep exactly to the diagram's speed, so the rest of a jam goes with its nearest owned part."""
+    while True:
+        unowned = np.count_nonzero(owner == NOBODY)
+        for turn in (np.transpose, np.asarray):
+            (before, back), (after, front) = _nearest_owners(turn(owner), turn(grid.queued))
+            owner = turn(np.where((after == NOBODY) | ((before != NOBODY) & (back <= front)), before, after))
+        if np.count_nonzero(owner == NOBODY) == unowned:
+            return owner
+
+
+def _nearest_owners(owner: Ints, passable: Bools) -> list[tuple[Ints, Ints]]:
+    """The nearest owner in an earlier row and in a later one, through ``passable`` cells, and how many rows away."""
+    rows, found = np.arange(len(owner))[:, None], []
+    for step in (1, -1):
+        stop = np.maximum.accumulate(np.where((owner[::step] != NOBODY) | ~passable[::step], rows, 0), axis=0)
+        found.append((np.take_along_axis(owner[::step], stop, axis=0)[::step], (rows - stop)[::step]))
+    return found

@@ -2,5 +2,6 @@
 
 from .bottleneck import Bottleneck
 from .one_day import Congestion, find_congestion
+from .several_days import RecurringBottleneck, Reliability, compare_days
 
-__all__ = ["Bottleneck", "Congestion", "find_congestion"]
+__all__ = ["Bottleneck", "Congestion", "RecurringBottleneck", "Reliability", "compare_days", "find_congestion"]

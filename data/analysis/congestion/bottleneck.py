@@ -6,10 +6,12 @@ import numpy as np
 
 from ....solver.arrays import Floats
 from ....solver.congestion.grid import TrafficGrid
+from ....solver.congestion.outline import outline
 from ....solver.congestion.queues import Queue
 
 HOUR = 3600.0  # s
 DISCHARGE_OFFSET = 200.0  # m beyond the head, where vehicles have left the queue
+BLURRED_SHARE = 0.2  # of a head's time at either end, in which an estimate mixes in the flow before and after
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,7 @@ class Bottleneck:
 
 def measure_bottleneck(grid: TrafficGrid, queue: Queue, delay: Floats, stations: Floats) -> Bottleneck:
     """``delay`` is in vehicle-seconds for each cell. ``stations`` are the rising places of the only data, or empty."""
-    head, (back, front) = queue.head, queue.extent(grid)
+    head = queue.head
     position = float(grid.x[head.row + 1])
     stretch = position - grid.dx, position + grid.dx
     if head.beyond_exit:
@@ -61,16 +63,18 @@ def measure_bottleneck(grid: TrafficGrid, queue: Queue, delay: Floats, stations:
         stretch = min(float(stations[beyond - 1]), position), max(float(stations[beyond]), position)
     # Between stations the flow is interpolated, and would miss part of what a ramp at the bottleneck adds.
     row = min(int(grid.x.searchsorted(max(stretch[1], position + DISCHARGE_OFFSET))), len(delay)) - 1
-    flows = grid.cells.flow[row, head.span][grid.known[row, head.span]]
+    blurred = 0 if head.beyond_exit else int(BLURRED_SHARE * head.columns.size)
+    steady = head.columns[blurred : head.columns.size - blurred]
+    flows = grid.cells.flow[row, steady][grid.known[row, steady]]
     return Bottleneck(
         position=position,
         stretch=stretch,
         start=float(grid.t[head.span.start]),
         end=float(grid.t[head.span.stop]),
-        longest_queue=float(np.nanmax(front - back)),
+        longest_queue=queue.longest * grid.dx,
         discharge_flow=float(flows.mean()) if flows.size else np.nan,
         delay=float(np.nansum(delay[queue.cells])) / HOUR,
         beyond_exit=head.beyond_exit,
         cut_off=bool(queue.cells[0].any() or queue.cells[:, [0, -1]].any()),
-        outline=queue.outline(grid),
+        outline=outline(queue.cells, grid.t, grid.x),
     )

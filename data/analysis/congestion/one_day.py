@@ -79,7 +79,7 @@ def find_congestion(reconstruction: Reconstruction, reference_speed: float | Non
     speed = reconstruction.diagram.v_max if reference_speed is None else reference_speed
     if not (isinstance(speed, Real) and 0 < float(speed) < math.inf):
         raise InputError(f"The reference speed must be a positive number of m/s, not {speed!r:.60}.")
-    grid, queues, departures, travel_times = _measured(reconstruction)
+    grid, queues, departures, seconds = _measured(reconstruction)
     delay, stations = grid.delay(float(speed)), _sole_stations(reconstruction)
     bottlenecks = [measure_bottleneck(grid, queue, delay, stations) for queue in queues]
     area = grid.dt * grid.dx
@@ -96,7 +96,7 @@ def find_congestion(reconstruction: Reconstruction, reference_speed: float | Non
         vehicle_kilometres=driven / 1000,
         known_share=float(grid.known.mean()),
         departure_times=departures,
-        travel_times=travel_times,
+        travel_times=seconds,
     )
 
 
@@ -112,7 +112,7 @@ def _measured(reconstruction: Reconstruction) -> tuple[TrafficGrid, list[Queue],
         grid = TrafficGrid(t, x, reconstruction.estimate.cells(t, x), reconstruction.diagram)
         lost = grid.delay(reconstruction.diagram.v_max)
         queues = [queue for queue in find_queues(grid) if np.nansum(lost[queue.cells]) >= SMALLEST_QUEUE]
-        _found[reconstruction] = grid, queues, *_travel_times(reconstruction)
+        _found[reconstruction] = grid, queues, *travel_times(reconstruction, reconstruction.section)
     return _found[reconstruction]
 
 
@@ -126,8 +126,9 @@ def _sole_stations(reconstruction: Reconstruction) -> Floats:
     return np.sort([station.position for station in stations])
 
 
-def _travel_times(reconstruction: Reconstruction) -> tuple[Floats, Floats]:
-    estimate, section, (start, end) = reconstruction.estimate, reconstruction.section, reconstruction.period
+def travel_times(reconstruction: Reconstruction, section: tuple[float, float]) -> tuple[Floats, Floats]:
+    """Even departure times in the period, and the seconds that each takes over ``section``; NaN where unknown."""
+    estimate, (start, end) = reconstruction.estimate, reconstruction.period
     departures = DEPARTURE_STEP * np.arange(math.ceil(start / DEPARTURE_STEP), math.floor(end / DEPARTURE_STEP) + 1)
     labels = np.linspace(*estimate.label_range, MOST_TRIPS)
     enters, takes = estimate.entry_time(labels, section[0]), estimate.travel_time(labels, section)

@@ -1,0 +1,54 @@
+"""Congestion as tables, on the input's own clock and positions. Delay is in vehicle-hours, and all else in SI units."""
+
+import pandas as pd
+
+from ..analysis.congestion import Congestion, Reliability
+
+_BOTTLENECK_COLUMNS = (
+    *("rank", "position_m", "beyond_exit", "start_s", "end_s"),
+    *("longest_queue_m", "discharge_flow_veh_s", "delay_veh_h", "cut_off"),
+)
+_RECURRENCE_COLUMNS = "position_m", "beyond_exit", "days_active", "days", "start_s", "end_s", "mean_delay_veh_h"
+
+
+def bottleneck_table(congestion: Congestion) -> pd.DataFrame:
+    """A row for each bottleneck, with the one that causes most delay first."""
+    direction = congestion.reconstruction.study.frame.direction
+    rows = [
+        (
+            *(rank, each.position * direction, each.beyond_exit, each.start, each.end),
+            *(each.longest_queue, each.discharge_flow, each.delay, each.cut_off),
+        )
+        for rank, each in enumerate(congestion.bottlenecks, start=1)
+    ]
+    return pd.DataFrame(rows, columns=list(_BOTTLENECK_COLUMNS)).round(3)
+
+
+def departure_table(congestion: Congestion) -> pd.DataFrame:
+    """The travel time of a departure every 30 s, and its delay against the reference speed."""
+    delay = (congestion.travel_times - congestion.reference_travel_time).clip(min=0)
+    return pd.DataFrame(
+        {"departure_time_s": congestion.departure_times, "travel_time_s": congestion.travel_times, "delay_s": delay}
+    ).round(3)
+
+
+def recurrence_table(reliability: Reliability) -> pd.DataFrame:
+    """A row for each place with a bottleneck on any of the days. Times are seconds after midnight."""
+    direction, days = reliability.days[0].reconstruction.study.frame.direction, len(reliability.days)
+    rows = [
+        (each.position * direction, each.beyond_exit, len(each.days), days, each.start, each.end, each.delay)
+        for each in reliability.bottlenecks
+    ]
+    return pd.DataFrame(rows, columns=list(_RECURRENCE_COLUMNS)).round(3)
+
+
+def reliability_table(reliability: Reliability) -> pd.DataFrame:
+    """The median and the 95th percentile over the days of each five minutes' travel time."""
+    return pd.DataFrame(
+        {
+            "time_of_day_s": reliability.times_of_day,
+            "days": reliability.day_counts,
+            "median_travel_time_s": reliability.percentile(50),
+            "p95_travel_time_s": reliability.percentile(95),
+        }
+    ).round(3)
