@@ -32,11 +32,31 @@ class Blockage:
 
 
 @dataclass(frozen=True)
+class Closure:
+    """The leftmost lane is closed from ``start`` to ``end``, which are places where the road changes anyway."""
+
+    start: float
+    end: float
+    begin: int
+    duration: int
+
+
+@dataclass(frozen=True)
+class Meter:
+    """A signal that lets ``rate`` veh/h onto a ramp. Afterwards it lets its queue go as fast as one lane can."""
+
+    rate: float
+    begin: int
+    duration: int
+
+
+@dataclass(frozen=True)
 class OnRamp:
     """A ramp whose acceleration lane begins at ``position``. Its ``demand`` is in veh/h."""
 
     position: float
     demand: Schedule
+    meter: Meter | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +101,7 @@ class RoadLayout:
     lane_drop: float | None = None
     slow_zone: SlowZone | None = None
     blockage: Blockage | None = None
+    closure: Closure | None = None
     on_ramps: tuple[OnRamp, ...] = ()
     off_ramps: tuple[OffRamp, ...] = ()
     speed_limit: float = 32.0  # m/s, about 70 mph.

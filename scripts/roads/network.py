@@ -86,6 +86,19 @@ def speed_signs(layout: RoadLayout) -> list[str]:
     return [f'<variableSpeedSign id="zone" lanes="{lanes}">', *steps, "</variableSpeedSign>"]
 
 
+def lane_closures(layout: RoadLayout) -> list[str]:
+    """A closure cuts no new edge, so the traffic before it is that of the same layout without it."""
+    if not (closure := layout.closure):
+        return []
+    places, begin = cuts(layout), layout.warm_up + closure.begin
+    closed = range(places.index(closure.start), places.index(closure.end))
+    return [
+        f'<rerouter id="closure" edges="e{closed[0]}"><interval begin="{begin}" end="{begin + closure.duration}">',
+        *(f'<closingLaneReroute id="e{i}_{_lanes(layout, places[i]) - 1}" allow="authority"/>' for i in closed),
+        "</interval></rerouter>",
+    ]
+
+
 def station_sites(layout: RoadLayout) -> list[StationSite]:
     """The mainline's and the ramps' stations, in the order in which traffic passes them."""
     if not layout.stations:

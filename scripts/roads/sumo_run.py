@@ -38,28 +38,42 @@ def simulate(layout: RoadLayout) -> Traffic:
     """The layout's traffic. Raises if SUMO reports a collision or a teleport."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        _write(folder, "nodes", network.nodes(layout))
-        _write(folder, "edges", network.edges(layout))
-        _write(folder, "connections", network.connections(layout))
-        _run(
-            folder, "netconvert -n nodes.xml -e edges.xml -x connections.xml -o net.xml --offset.disable-normalization"
-        )
-        loops = network.induction_loops(layout, ElementTree.parse(folder / "net.xml").getroot(), "loops.xml")
-        _write(folder, "additional", network.speed_signs(layout) + loops)
-        _write(folder, "routes", trips.routes(layout))
-        log = _run(
-            folder,
-            f"sumo -n net.xml -r routes.xml -a additional.xml --seed {layout.seed} --step-method.ballistic"
-            f" --step-length {STEP} --device.fcd.period 1"
-            f" --end {layout.simulated_time} --time-to-teleport -1 --no-step-log"
-            " --fcd-output fcd.csv --fcd-output.attributes x,lane",
-        )
-        if "teleport" in log.lower() or "collision" in log.lower():
-            raise RuntimeError(f"SUMO's run of {layout.name!r} is not clean. Change its layout or seed.\n{log}")
+        outputs = "--device.fcd.period 1 --fcd-output fcd.csv --fcd-output.attributes x,lane"
+        _drive(folder, layout, f"--seed {layout.seed} --end {layout.simulated_time} {outputs}")
         return Traffic(
             _read_tracks(folder / "fcd.csv", layout.warm_up),
-            _read_loops(folder / "loops.xml", layout.warm_up) if loops else pd.DataFrame(),
+            _read_loops(folder / "loops.xml", layout.warm_up) if layout.stations else pd.DataFrame(),
         )
+
+
+def total_travel(layout: RoadLayout, seed: int) -> tuple[float, float]:
+    """The vehicle-hours and vehicle-kilometres of all the trips to their ends, with all waiting to set out.
+
+    ``seed`` decides how the drivers behave, and not who sets out when. The layout's own gives ``simulate``'s traffic.
+    """
+    with tempfile.TemporaryDirectory() as name:
+        _drive(Path(name), layout, f"--seed {seed} --tripinfo-output trips.xml")
+        done = pd.read_xml(Path(name) / "trips.xml", parser="etree")
+    done = done[~done["id"].str.startswith("broken")]
+    seconds = done["duration"].sum() + done["departDelay"].sum() + trips.wait_at_meters(layout)
+    return float(seconds) / 3600, float(done["routeLength"].sum()) / 1000
+
+
+def _drive(folder: Path, layout: RoadLayout, options: str) -> None:
+    _write(folder, "nodes", network.nodes(layout))
+    _write(folder, "edges", network.edges(layout))
+    _write(folder, "connections", network.connections(layout))
+    _run(folder, "netconvert -n nodes.xml -e edges.xml -x connections.xml -o net.xml --offset.disable-normalization")
+    loops = network.induction_loops(layout, ElementTree.parse(folder / "net.xml").getroot(), "loops.xml")
+    _write(folder, "additional", network.speed_signs(layout) + network.lane_closures(layout) + loops)
+    _write(folder, "routes", trips.routes(layout))
+    log = _run(
+        folder,
+        "sumo -n net.xml -r routes.xml -a additional.xml --step-method.ballistic"
+        f" --step-length {STEP} --time-to-teleport -1 --no-step-log {options}",
+    )
+    if "teleport" in log.lower() or "collision" in log.lower():
+        raise RuntimeError(f"SUMO's run of {layout.name!r} is not clean. Change its layout or seed.\n{log}")
 
 
 def _write(folder: Path, tag: str, lines: list[str]) -> None:

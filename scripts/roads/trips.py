@@ -12,6 +12,7 @@ from .network import cuts
 
 BRAKING_ROOM = 250.0  # m in which a vehicle that breaks down comes to a halt without braking hard.
 HALT_OFFSET = 10.0  # m past a blockage's position, so that a halted car stands wholly on one edge.
+RAMP_CAPACITY = 1800.0  # veh/h, at which the queue behind a meter leaves once the meter is off.
 
 
 class Trip(NamedTuple):
@@ -22,19 +23,38 @@ class Trip(NamedTuple):
 
 
 def routes(layout: RoadLayout) -> list[str]:
-    rng = np.random.default_rng(layout.seed)
-    trips = _trips(layout, rng)
-    kinds = ["truck" if rng.random() < layout.truck_share else "car" for _ in trips]
     vehicles = []
-    for number, ((t, route), kind) in enumerate(zip(trips, kinds, strict=True)):
-        for _ in range(floor((number + 1) * layout.demand_scale) - floor(number * layout.demand_scale)):
-            start = f'id="v{len(vehicles)}" type="{kind}" depart="{t}" departLane="free" departSpeed="avg"'
-            vehicles.append((t, f'<vehicle {start}><route edges="{" ".join(route)}"/></vehicle>'))
+    for number, (_, t, kind, route) in enumerate(_vehicles(layout)):
+        start = f'id="v{number}" type="{kind}" depart="{t}" departLane="free" departSpeed="avg"'
+        vehicles.append((t, f'<vehicle {start}><route edges="{" ".join(route)}"/></vehicle>'))
     return [
         _vehicle_type("car", layout.car),
         _vehicle_type("truck", layout.truck),
         *(line for _, line in sorted(vehicles + _broken_down(layout), key=lambda vehicle: vehicle[0])),
     ]
+
+
+def wait_at_meters(layout: RoadLayout) -> float:
+    """The seconds that all the vehicles wait before the meters let them set out."""
+    return sum(released - wanted for wanted, released, _, _ in _vehicles(layout))
+
+
+def _vehicles(layout: RoadLayout) -> list[tuple[int, float, str, list[str]]]:
+    """When each vehicle wants to set out and when it may, with its type and its route."""
+    rng = np.random.default_rng(layout.seed)
+    trips = _trips(layout, rng)
+    kinds = ["truck" if rng.random() < layout.truck_share else "car" for _ in trips]
+    meters = {f"on{k}": ramp.meter for k, ramp in enumerate(layout.on_ramps) if ramp.meter}
+    vehicles, next_green = [], dict.fromkeys(meters, 0.0)
+    for number, ((t, route), kind) in enumerate(zip(trips, kinds, strict=True)):
+        for _ in range(floor((number + 1) * layout.demand_scale) - floor(number * layout.demand_scale)):
+            released = t
+            if (meter := meters.get(route[0])) and t >= layout.warm_up + meter.begin:
+                released = max(t, round(next_green[route[0]], 2))
+                metered = released < layout.warm_up + meter.begin + meter.duration
+                next_green[route[0]] = released + 3600 / (meter.rate if metered else RAMP_CAPACITY)
+            vehicles.append((t, released, kind, route))
+    return vehicles
 
 
 def _vehicle_type(name: str, attributes: VehicleType) -> str:
@@ -69,7 +89,7 @@ def _value_at(schedule: Schedule, t: ArrayLike) -> NDArray[np.float64]:
     return np.array(list(schedule.values()))[step]
 
 
-def _broken_down(layout: RoadLayout) -> list[tuple[int, str]]:
+def _broken_down(layout: RoadLayout) -> list[tuple[float, str]]:
     """Vehicles that join the traffic, brake to a halt, and vanish when the road is cleared.
 
     They cannot appear at rest, because a busy lane has no gap long enough for that.
