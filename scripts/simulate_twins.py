@@ -38,8 +38,8 @@ def main() -> None:
                 twin["added_vehicle_hours"].append(round(changed[0] - hours, 2))
                 twin["added_vehicle_kilometres"].append(round(changed[1] - kilometres, 1))
                 print(f"{road}, {name}, seed {seed}: {changed[0] - hours:+.1f} vehicle-hours", flush=True)
-        rows = ",\n".join(json.dumps(twin) for twin in twins.values())
-        TWINS.write_text(f'{{"credit": "{CREDIT}", "twins": [\n{rows}\n]}}\n')
+                rows = ",\n".join(json.dumps(each) for each in twins.values() if each["added_vehicle_hours"])
+                TWINS.write_text(f'{{"credit": "{CREDIT}", "twins": [\n{rows}\n]}}\n')
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from support.shared import ROOT
 # The modules at a folder's top come first, unless the list gives them a place.
 LAYERS = {
     "": ["solver", "data", "dashboard"],
-    "solver": ["exact", ("estimation", "simulation")],
+    "solver": ["exact", ("estimation", "simulation"), "congestion"],
     "data": [("reading", "analysis", "bundled"), "writing"],
     "data/reading": ["files", "clock", "tracks", "stations", "formats", "assemble", "api"],
     "dashboard": [

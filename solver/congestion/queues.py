@@ -12,6 +12,7 @@ NOBODY = -1
 DENSE_SHARE = 0.85  # of the free speed; slower traffic passes a disturbance on, though it is not queued
 LONGEST_FREE_RUN = 1000.0  # m of faster traffic, after which a disturbance has died out
 LONGEST_WAVE_GAP = 2500.0  # m between two waves of one queue: 8 minutes at their usual speed
+EDGE_BLUR = 45.0  # s before and after a head stands, in which the waves that pass its place are its own too
 LONGEST_HIDDEN = 900.0  # s for which a queue from downstream may cover a head that then carries on
 SHORTEST_NESTED = 1200.0  # s; a briefer head among another bottleneck's waves is those waves growing
 SHORTEST_LASTING = 300.0  # s; a briefer head is a wave, if its jam came from downstream or long outlives it
@@ -51,13 +52,14 @@ def find_queues(grid: TrafficGrid) -> list[Queue]:
 
 def _follow_waves(grid: TrafficGrid, heads: list[Head]) -> Ints:
     """For each cell, the first head that the wave through it meets, followed back in time and downstream."""
-    owner = np.full(grid.queued.shape, NOBODY)
+    owner, margin = np.full(grid.queued.shape, NOBODY), grid.columns(EDGE_BLUR)
     for number, head in enumerate(heads):
-        columns = np.arange(head.span.start, head.span.stop)
+        span = slice(max(head.span.start - margin, 0), min(head.span.stop + margin, owner.shape[1]))
+        columns = np.arange(span.start, span.stop)
         rows = np.interp(columns, head.columns, head.rows).round().astype(int)
         # Painted as a band, or waves would slip through wherever the head shifts.
         band = np.arange(rows.min(), rows.max() + 1)
-        owner[band[0] : band[-1] + 1, head.span][band[:, None] <= rows] = number
+        owner[band[0] : band[-1] + 1, span][band[:, None] <= rows] = number
     fast, lag = ~grid.slower_than(DENSE_SHARE), grid.dx / grid.diagram.wave_speed / grid.dt
     free_run, columns = np.zeros(owner.shape[1]), np.arange(owner.shape[1])
     for row in range(len(owner) - 2, -1, -1):
