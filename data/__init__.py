@@ -8,8 +8,12 @@ from .analysis.settings import Settings
 from .analysis.station_scores import StationComparison, StationScores
 from .analysis.sweeps import Sweep, SweepCurve, SweepPoint, plan_sweep, run_sweep, sweep_curves
 from .analysis.validation import TruthComparison, compare_methods, compare_with_truth
-from .analysis.what_if.outcome import Outcome, what_if
+from .analysis.what_if.answer import what_if
+from .analysis.what_if.fitted_values import Edit, FittedValue
+from .analysis.what_if.outcome import Outcome
+from .analysis.what_if.replay import Replay, fit_replay
 from .analysis.what_if.scenario import Scenario
+from .analysis.what_if.start_times import StartTimeCurve, delay_by_start_time
 from .bundled import simulated_corridor, simulated_hour
 from .data_report import DataReport, Finding, RowAccount
 from .errors import InputError
@@ -20,15 +24,18 @@ from .writing.station_tables import ramp_table, station_table
 from .writing.study_file import SavedStudy, open_study, save_study
 from .writing.table_files import write_table
 from .writing.tables import field_table, score_table, trajectory_table, travel_time_table
+from .writing.what_if_tables import fitted_value_table, start_time_table, what_if_table
 
 __all__ = [
     "Bottleneck",
     "Choice",
     "Congestion",
     "DataReport",
+    "Edit",
     "Errors",
     "FilePreview",
     "Finding",
+    "FittedValue",
     "Frame",
     "InputError",
     "Outcome",
@@ -38,11 +45,13 @@ __all__ = [
     "Reconstruction",
     "RecurringBottleneck",
     "Reliability",
+    "Replay",
     "RowAccount",
     "SavedStudy",
     "Scenario",
     "Scores",
     "Settings",
+    "StartTimeCurve",
     "StationComparison",
     "StationScores",
     "Study",
@@ -56,9 +65,12 @@ __all__ = [
     "compare_days",
     "compare_methods",
     "compare_with_truth",
+    "delay_by_start_time",
     "departure_table",
     "field_table",
     "find_congestion",
+    "fit_replay",
+    "fitted_value_table",
     "open_study",
     "plan_sweep",
     "preview",
@@ -72,10 +84,12 @@ __all__ = [
     "score_table",
     "simulated_corridor",
     "simulated_hour",
+    "start_time_table",
     "station_table",
     "sweep_curves",
     "trajectory_table",
     "travel_time_table",
     "what_if",
+    "what_if_table",
     "write_table",
 ]

@@ -10,14 +10,27 @@ from .exact.lax_hopf import solve
 from .exact.solution import Solution
 from .fields import Cells
 from .measurements import Detector, Station, Track
-from .simulation import Incident, Signal, SlowVehicle, solve_events
+from .simulation import (
+    AlineaMeter,
+    Clearance,
+    Incident,
+    LaneChange,
+    RampDemand,
+    RampMeter,
+    Signal,
+    SlowVehicle,
+    SpeedLimit,
+    solve_events,
+)
 from .surface import RoadState, Surface, VehicleState
 
 __all__ = [
     "PAPER_DIAGRAM",
+    "AlineaMeter",
     "Band",
     "Calibration",
     "Cells",
+    "Clearance",
     "Condition",
     "Detector",
     "Diagram",
@@ -25,10 +38,14 @@ __all__ = [
     "GreenshieldsDiagram",
     "Incident",
     "Interval",
+    "LaneChange",
+    "RampDemand",
+    "RampMeter",
     "RoadState",
     "Signal",
     "SlowVehicle",
     "Solution",
+    "SpeedLimit",
     "Station",
     "StationFault",
     "Surface",

@@ -11,7 +11,7 @@ from bokeh.resources import Resources
 from ...data.analysis.reconstruction import Reconstruction, reconstruct
 from ...data.analysis.summary import doubts_about_fit
 from ...data.analysis.validation import compare_methods, compare_with_truth
-from ...data.analysis.what_if.outcome import what_if
+from ...data.analysis.what_if.answer import what_if
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
 from ...data.writing.study_file import SavedStudy

@@ -7,7 +7,8 @@ import numpy as np
 import panel as pn
 from bokeh import events, models
 
-from ...data.analysis.what_if.outcome import Outcome, what_if
+from ...data.analysis.what_if.answer import what_if
+from ...data.analysis.what_if.outcome import Outcome
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
 from ...solver.simulation import Event

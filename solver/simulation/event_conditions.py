@@ -85,7 +85,7 @@ def impose_events(
         if sum(bottleneck.refine_queue_onsets() for bottleneck in bottlenecks):
             solve_interactions(traffic, bottlenecks)
     paths = [
-        EventPath(floats(vehicles[index].t), floats(vehicles[index].x)) if index in vehicles else _fixed_path(event)
+        EventPath(floats(vehicles[index].t), floats(vehicles[index].x)) if index in vehicles else fixed_path(event)
         for index, event in enumerate(events)
     ]
     surface, delay_bound = _surface(traffic, bottlenecks), delay_bound_of(traffic, bottlenecks)
@@ -124,21 +124,21 @@ def _fixed_bottlenecks(traffic: Traffic, event: Event) -> list[Bottleneck]:
         if rate:
             incident.sample_every(INCIDENT_STEP)
         return [incident]
-    if isinstance(event, Signal) and (reds := _red_phases(event)).size:
+    if isinstance(event, Signal) and (reds := red_phases(event)).size:
         breakpoints = np.maximum.accumulate(reds.ravel())
         capacities = np.arange(breakpoints.size - 1) % 2 * capacity
         return [Bottleneck(traffic, event.position, breakpoints, capacities, name=event.title)]
     return []
 
 
-def _red_phases(signal: Signal) -> Floats:
+def red_phases(signal: Signal) -> Floats:
     """A row for each: when it starts and ends."""
     starts = signal.start + signal.cycle * np.arange(np.ceil((signal.end - signal.start) / signal.cycle))
     phases = np.column_stack([starts, np.minimum(starts + (signal.cycle - signal.green), signal.end)])
     return phases[phases[:, 1] > phases[:, 0]]
 
 
-def _fixed_path(event: Event) -> EventPath:
-    spells = _red_phases(event) if isinstance(event, Signal) else floats([[event.start, event.end]])
+def fixed_path(event: Event) -> EventPath:
+    spells = red_phases(event) if isinstance(event, Signal) else floats([[event.start, event.end]])
     t = np.column_stack([spells, np.full(len(spells), np.nan)]).ravel()[:-1]
     return EventPath(t, np.where(np.isnan(t), np.nan, event.position))

@@ -80,6 +80,3 @@ class SlowVehicle(Event):
         super().__post_init__()
         self._require("speed", self.speed >= 0, "0 m/s or more")
         self._require("passing_rate", self.passing_rate >= 0, "0 veh/s or more")
-
-
-EVENT_KINDS: dict[str, type[Event]] = {kind.kind: kind for kind in (Incident, Signal, SlowVehicle)}

@@ -1,1 +1,1 @@
-"""Scenarios, the traffic that they start from, and their outcome."""
+"""Scenarios, the traffic or the replay that they start from, and their outcome."""

@@ -1,7 +1,7 @@
 """A what-if question, checked wherever it comes from."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields
 from numbers import Real
 from typing import Any, Self
 
@@ -9,8 +9,9 @@ from ....solver import Diagram
 from ....solver.simulation import EVENT_KINDS, Event
 from ...errors import InputError
 from ..settings import diagram_from_dict, diagram_to_dict
+from .fitted_values import Edit
 
-STARTS = ("measured", "demand")
+STARTS = ("measured", "demand", "replay")
 LEAST_DEMAND_SCALE = 0.01  # times the counts: less leaves next to no traffic
 GREATEST_DEMAND_SCALE = 10.0  # times the counts: more is likely a percentage, given where a factor is meant
 MOST_EVENTS = 100  # events in a scenario: each acts on every other, so the time to solve grows quickly
@@ -23,14 +24,17 @@ class Scenario:
     Attributes
     ----------
     events
-        Incidents, signals and slow vehicles, in the study's metres and seconds.
+        In the study's metres and seconds. Incidents, signals and slow vehicles work from any start. Clearances, lane
+        changes, ramp meters, speed limits and changes to a ramp's demand need "replay".
     start_from
-        "measured" adds the events to the traffic as reconstructed, congestion included. "demand" feeds the
-        detector's counts into an otherwise free road, so that a cause can be left out or re-enacted as an event.
+        "replay" fits a model of the day's causes, any of which can then be changed. "measured" adds the events to the
+        traffic as reconstructed, congestion included. "demand" feeds the detector's counts into an otherwise free road.
     demand_scale
-        Multiplies the counts. Only "demand" can be scaled.
+        Multiplies the demand at the entry and at every on-ramp. "measured" cannot be scaled.
     diagram
-        The road's diagram in the scenario. None keeps the reconstruction's.
+        The road's diagram in the scenario. None keeps the reconstruction's. A replay has one for each link.
+    edits
+        Values that replace those which a replay fitted. They hold in the baseline too.
     """
 
     name: str = "Scenario"
@@ -38,12 +42,13 @@ class Scenario:
     start_from: str = "measured"
     demand_scale: float = 1.0
     diagram: Diagram | None = None
+    edits: tuple[Edit, ...] = ()
 
     def __post_init__(self) -> None:
         events, scale, kinds = self.events, self.demand_scale, tuple(EVENT_KINDS.values())
         self._check("name", isinstance(self.name, str) and bool(self.name.strip()), "some text")
         all_events = isinstance(events, list | tuple) and all(isinstance(event, kinds) for event in events)
-        self._check("events", all_events, "a list of incidents, signals and slow vehicles")
+        self._check("events", all_events, "a list of events, such as incidents")
         if len(events) > MOST_EVENTS:
             raise InputError(f"A scenario can have {MOST_EVENTS} events, not {len(events):,}. Remove some.")
         self._check("start_from", self.start_from in STARTS, " or ".join(map(repr, STARTS)))
@@ -51,16 +56,21 @@ class Scenario:
         in_range = is_number and LEAST_DEMAND_SCALE <= scale <= GREATEST_DEMAND_SCALE
         self._check("demand_scale", in_range, f"a number from {LEAST_DEMAND_SCALE:g} to {GREATEST_DEMAND_SCALE:g}")
         self._check("diagram", isinstance(self.diagram, Diagram | None), "a fundamental diagram or None")
-        self.__dict__.update(events=tuple(events), demand_scale=float(scale))
+        all_edits = isinstance(self.edits, list | tuple) and all(isinstance(edit, Edit) for edit in self.edits)
+        self._check("edits", all_edits, "a list of edits to fitted values")
+        self.__dict__.update(events=tuple(events), edits=tuple(self.edits), demand_scale=float(scale))
 
     def _check(self, name: str, holds: bool, wanted: str) -> None:
         if not holds:
             raise InputError(f"A scenario's {name} must be {wanted}, not {getattr(self, name)!r:.60}.")
 
     def to_dict(self) -> dict[str, Any]:
-        """As plain JSON values."""
+        """As plain JSON values. ``edits`` is left out if there are none."""
         events = [{"kind": event.kind, **asdict(event)} for event in self.events]
-        return {**vars(self), "events": events, "diagram": self.diagram and diagram_to_dict(self.diagram)}
+        values = {**vars(self), "events": events, "diagram": self.diagram and diagram_to_dict(self.diagram)}
+        if edits := values.pop("edits"):
+            values["edits"] = [asdict(edit) for edit in edits]
+        return values
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
@@ -72,6 +82,8 @@ class Scenario:
         given: dict[str, Any] = {**values, "diagram": diagram_from_dict(values.get("diagram"))}
         if isinstance(given.get("events"), list | tuple):
             given["events"] = [event_from_dict(event) for event in given["events"]]
+        if isinstance(given.get("edits"), list | tuple):
+            given["edits"] = [Edit.from_dict(edit) for edit in given["edits"]]
         return cls(**given)
 
 
@@ -80,10 +92,12 @@ def event_from_dict(values: Mapping[str, Any]) -> Event:
     name = values.get("kind") if isinstance(values, Mapping) else None
     if not (isinstance(name, str) and name in EVENT_KINDS):
         raise InputError(f"An event's kind must be one of {', '.join(EVENT_KINDS)}, not {name!r:.60}.")
-    needed = [field.name for field in fields(EVENT_KINDS[name])]
-    if set(values) != {"kind", *needed}:
-        raise InputError(f"An event of the kind {name} needs {', '.join(needed)}, and nothing else.")
+    needed = [field.name for field in fields(EVENT_KINDS[name]) if field.default is MISSING]
+    optional = [field.name for field in fields(EVENT_KINDS[name]) if field.name not in needed]
+    if not {"kind", *needed} <= set(values) <= {"kind", *needed, *optional}:
+        rest = f"may have {' and '.join(optional)}" if optional else "nothing else"
+        raise InputError(f"An event of the kind {name} needs {', '.join(needed)}, and {rest}.")
     try:
-        return EVENT_KINDS[name](*(values[field] for field in needed))
+        return EVENT_KINDS[name](**{key: value for key, value in values.items() if key != "kind"})
     except ValueError as error:
         raise InputError(str(error)) from error

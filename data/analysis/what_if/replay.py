@@ -1,0 +1,165 @@
+"""A day replayed from its causes, beside what was measured."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property, reduce
+
+import numpy as np
+
+from ....solver import Station, Surface
+from ....solver.arrays import Floats
+from ....solver.simulation.replay.alternatives import alternatives
+from ....solver.simulation.replay.fitting.bottlenecks import Spell
+from ....solver.simulation.replay.fitting.fit import Fit, fit_road
+from ....solver.simulation.replay.link_transmission import simulate
+from ....solver.simulation.replay.road import Road
+from ....solver.simulation.replay.run import Run
+from ....solver.simulation.replay.schedule import plain_schedule
+from ....solver.simulation.replay.surface import ReplaySurface
+from ...errors import InputError
+from ..congestion.bottleneck import HOUR
+from ..congestion.one_day import find_congestion, traffic_grid
+from ..reconstruction import Reconstruction
+from .fitted_values import Edit, FittedValue, edited, fitted_values, value_under
+from .replay_errors import ReplayErrors, delay_error, flows_close, travel_time_errors
+
+LEAST_KNOWN_SHARE = 0.5  # of the section and period; with less, a replay would be mostly invention
+KEPT_REPLAYS = 4  # sets of edits that a reconstruction keeps solved, so that comparing scenarios refits nothing
+
+
+class Replay:
+    """A model of a reconstruction's causes, and its run without changes. ``fit_replay`` makes one.
+
+    Attributes
+    ----------
+    edits
+        The changes that were made to the fitted values.
+    free_speed
+        The speed (m/s) against which all delay is counted: the reconstruction's.
+    measured_delay
+        Vehicle-hours lost on the road within the period, as the reconstruction has them.
+    departure_time, measured_travel_time
+        When vehicles enter (s), and the seconds that they took to the exit; NaN where that is not known.
+    """
+
+    def __init__(self, reconstruction: Reconstruction, fit: Fit, edits: tuple[Edit, ...]) -> None:
+        congestion = find_congestion(reconstruction)
+        self._reconstruction, self._fit, self._time_spent = reconstruction, fit, congestion.vehicle_hours
+        self._road: Road = reduce(edited, edits, fit.road)
+        self.edits, self.free_speed, self.measured_delay = edits, congestion.reference_speed, congestion.delay
+        self.departure_time, self.measured_travel_time = congestion.departure_times, congestion.travel_times
+        self._run: Run = simulate([self._road], [plain_schedule(self._road, self._road.t[-1])])[0]
+
+    @cached_property
+    def delay(self) -> float:
+        """Vehicle-hours lost in the replay, with the waits at the entry and on ramps, and until the last trip ends."""
+        return float(self._run.delay(self.free_speed).sum()) / HOUR
+
+    @cached_property
+    def travel_time(self) -> Floats:
+        """The replay's seconds to the exit, for each ``departure_time``."""
+        return self._run.travel_time(self.departure_time)
+
+    @cached_property
+    def surface(self) -> Surface:
+        """The replay's X(t, n), for the labels in its ``label_range``."""
+        return ReplaySurface(self._run)
+
+    @cached_property
+    def errors(self) -> ReplayErrors:
+        """Against the reconstruction and the training stations, with FHWA's criteria."""
+        run, grid, detector = self._run, traffic_grid(self._reconstruction), self._reconstruction.study.detector
+        # Only as much of each period counts as the reconstruction knows.
+        known = np.interp(run.road.t[:-1] + run.road.period / 2, grid.t[:-1] + grid.dt / 2, grid.known.mean(axis=0))
+        on_road = float(run.road_delay(self.free_speed)[: known.size] @ known) / HOUR
+        stations = self._reconstruction.stations.corridor.count_stations
+        return ReplayErrors(
+            delay_error(on_road, self.measured_delay, self._time_spent),
+            *travel_time_errors(self.travel_time, self.measured_travel_time),
+            flows_close(run, stations or (Station(detector.name, detector.position, detector.t, detector.counts),)),
+            100 * self._fit.correction,
+        )
+
+    @property
+    def trusted(self) -> bool:
+        """Whether no criterion is failed, and the travel times could be compared."""
+        criteria = self.errors.criteria
+        return criteria[0].met and all(each.met or np.isnan(each.value) for each in criteria)
+
+    @property
+    def verdict(self) -> str:
+        """One plain sentence on whether to trust it."""
+        if self.trusted:
+            return "The replay matches the measured day closely enough to try changes on it."
+        failed = "; ".join(str(each) for each in self.errors.criteria if not each.met)
+        return f"The replay fits the measured day too poorly to trust its answers. {failed}."
+
+    @cached_property
+    def values(self) -> tuple[FittedValue, ...]:
+        """All that was fitted, in order along the road and with the edits made."""
+        stations, assumed = self._reconstruction.stations.training, set[str]()
+        if not any(station.lanes for station in stations):
+            assumed.add("lanes")
+        if not _waves_known(self._reconstruction) and self._road.links.bounded.all():
+            assumed.add("wave_speed")
+        changed = [value_under(self._road, edit)[0] for edit in self.edits]
+        places = {(each.quantity, each.stretch, each.period) for each in changed}
+        return tuple(
+            replace(each, source="edited", at_least=None)
+            if (each.quantity, each.stretch, each.period) in places
+            else each
+            for each in fitted_values(self._road, assumed)
+        )
+
+    @property
+    def on_ramps(self) -> tuple[float, ...]:
+        """Where the ramps are (m) that can be metered, counted or inferred."""
+        return tuple(ramp.position for ramp in self._road.on_ramps)
+
+    @property
+    def has_capacity_drop(self) -> bool:
+        """Whether any bottleneck passes less once a queue has formed. If none does, metering can gain little."""
+        return any(each.capacity_drop for each in self._road.bottlenecks)
+
+    @cached_property
+    def _alternatives(self) -> list[tuple[Road, float]]:
+        """Other roads that the data allow, each with its own baseline's delay."""
+        roads = alternatives(self._road)
+        runs = simulate(roads, [plain_schedule(road, road.t[-1]) for road in roads])
+        return [(run.road, float(run.delay(self.free_speed).sum()) / HOUR) for run in runs]
+
+
+def fit_replay(reconstruction: Reconstruction, edits: Iterable[Edit] = ()) -> Replay:
+    """Fit links, demand, ramp flows and bottlenecks to a reconstruction, make the ``edits``, and run the day.
+
+    >>> from probewave.data import reconstruct, simulated_corridor
+    >>> fit_replay(reconstruct(simulated_corridor())).on_ramps
+    (2150.0, 6650.0)
+    """
+    edits = tuple(edits)
+    if not all(isinstance(edit, Edit) for edit in edits):
+        raise InputError("Give the edits as a list of Edit objects, which FittedValue.edit makes.")
+    # Kept on the reconstruction, so that they go when it does.
+    kept: dict[tuple[Edit, ...], Replay] = vars(reconstruction).setdefault("_replays", {})
+    if (replay := kept.get(edits)) is None:
+        fit = next((each._fit for each in list(kept.values())), None) or _fit(reconstruction)
+        replay = kept[edits] = Replay(reconstruction, fit, edits)
+        for old in list(kept)[:-KEPT_REPLAYS]:
+            kept.pop(old, None)
+    return replay
+
+
+def _fit(reconstruction: Reconstruction) -> Fit:
+    congestion = find_congestion(reconstruction)
+    if congestion.known_share < LEAST_KNOWN_SHARE or not congestion.vehicle_kilometres > 0:
+        raise InputError(
+            f"The reconstruction knows the traffic on {congestion.known_share:.0%} of the section and period, which is "
+            "too little for a replay. Train on more probes or stations, or narrow the section or the period."
+        )
+    spells = [Spell(each.position, each.stretch, each.start, each.end) for each in congestion.bottlenecks]
+    corridor = reconstruction.stations.corridor
+    return fit_road(traffic_grid(reconstruction), corridor, spells, waves_known=_waves_known(reconstruction))
+
+
+def _waves_known(reconstruction: Reconstruction) -> bool:
+    return bool(reconstruction.settings.diagram) or "rho_max" not in reconstruction.split.calibration.undetermined

@@ -1,0 +1,49 @@
+"""Other roads that the data allow. The range of an answer is how far they move it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from .road import Road
+
+UNSEEN_CAPACITY = 0.1  # share by which a capacity that is only bounded may be higher, or lower down to its bound
+SEEN_CAPACITY = 0.03  # and one on a road where a released queue measured it
+DISCHARGE_ERROR = 0.015  # share by which the discharges may be out against the demand
+STORAGE_ERROR = 0.15  # share by which a queue may hold more vehicles
+HIDDEN_DROP = 0.04  # a capacity drop that the noise of the counts could hide
+MODEL_ERROR = 0.1  # of any answer, for what a first-order model leaves out
+
+
+def alternatives(road: Road) -> list[Road]:
+    """Each differs from ``road`` in one respect."""
+    links = road.links
+    spread = UNSEEN_CAPACITY if links.bounded.all() else SEEN_CAPACITY
+    lower = np.maximum(
+        links.capacity * (1 - spread), np.minimum(links.highest_flow, links.capacity * (1 - SEEN_CAPACITY))
+    )
+    other_drop = [replace(b, capacity_drop=0.0 if b.capacity_drop else HIDDEN_DROP) for b in road.bottlenecks]
+    return [
+        replace(road, links=replace(links, capacity=lower)),
+        replace(road, links=replace(links, capacity=links.capacity * (1 + spread))),
+        *(_discharging(road, 1 + error) for error in (-DISCHARGE_ERROR, DISCHARGE_ERROR)),
+        replace(road, links=replace(links, jam_density=links.jam_density * (1 + STORAGE_ERROR))),
+        replace(road, bottlenecks=tuple(other_drop)),
+    ]
+
+
+def answer_range(answers: Floats, fit_error: float) -> tuple[Floats, Floats]:
+    """From the fitted road's answers in the first row, and those of its alternatives in the others.
+
+    The errors are taken to be independent, so they add as squares. ``fit_error`` is the replay's, as a share.
+    """
+    answer, shifts = answers[0], answers[1:] - answers[0]
+    common = (MODEL_ERROR**2 + fit_error**2) * answer**2
+    down, up = (np.sqrt(common + (np.maximum(sign * shifts, 0.0) ** 2).sum(axis=0)) for sign in (-1, 1))
+    # Where every road agrees on the sign, so does the range.
+    low = np.where(answers.min(axis=0) >= 0, np.maximum(answer - down, 0.0), answer - down)
+    return low, np.where(answers.max(axis=0) <= 0, np.minimum(answer + up, 0.0), answer + up)
+
+
+def _discharging(road: Road, factor: float) -> Road:
+    return replace(road, bottlenecks=tuple(replace(b, discharge=b.discharge * factor) for b in road.bottlenecks))

@@ -1,0 +1,1 @@
+"""From a reconstruction's cells and the training stations to a model of causes."""

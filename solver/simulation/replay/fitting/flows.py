@@ -1,0 +1,105 @@
+"""Demand and ramp flows, from the conservation of vehicles."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ....arrays import Floats
+from ....estimation.stations.corridor import Corridor
+from ....estimation.stations.links import cumulative_count
+from ..road import OnRamp
+from .measured import MeasuredLinks
+
+DEMAND_SECONDS = 90.0  # a counted flow is a mean over this long, since single records are noisy
+SPLIT_SECONDS = 300.0  # and the share that leaves at a counted off-ramp over this long
+INFERRED_SECONDS = 600.0  # an uncounted ramp's flow over this long, so that errors in the storage hardly count
+MISCOUNT_SECONDS = 2700.0  # and what two stations differ by without a ramp over this long, since it drifts slowly
+STAYING_RANGE = (0.2, 1.5)  # of the mainline's flow; a share beyond these comes from too few vehicles
+RAMP_CAPACITY = 1800 / 3600  # veh/s, that of one lane, unless the ramp was seen to carry more
+RAMP_HEADROOM = 1.1  # times the most that a ramp was seen to get, so that the replay does not starve it
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """As in ``Road``."""
+
+    demand: Floats
+    on_ramps: tuple[OnRamp, ...]
+    staying: Floats
+    off_ramps: tuple[int, ...]
+
+
+def without_count_bias(measured: MeasuredLinks, corridor: Corridor) -> MeasuredLinks:
+    """Scale each link, so that the period's vehicles are conserved from one uncounted ramp to the next.
+
+    Otherwise a station that counts 3% too many would show 3% more capacity than its neighbours.
+    """
+    joining, leaving = _counted_ramps(measured, corridor)
+    totals, entered = measured.flow.sum(axis=0), _entry_flow(measured, joining - leaving).sum(axis=0)
+    counting, scale = _counting(measured), np.ones(totals.size)
+    for first, stop in pairwise([0, *measured.uncounted_ramps, totals.size]):
+        links = np.arange(first, stop)
+        usual = np.median(entered[links[counting[links]] if counting[links].any() else links])
+        scale[links] += (usual - entered[links]) / np.maximum(totals[links], 1e-9)
+    scale = np.clip(scale, *STAYING_RANGE)
+    return replace(measured, flow=measured.flow * scale, density=measured.density * scale)
+
+
+def fit_flows(measured: MeasuredLinks, corridor: Corridor, lanes: Floats) -> Flows:
+    joining, leaving = _counted_ramps(measured, corridor)
+    entering = _entry_flow(measured, joining - leaving)
+    arriving = np.maximum(np.hstack([measured.flow[:, :1], measured.flow]), 1e-3)
+
+    def share(flow: Floats, node: int, seconds: float) -> Floats:
+        return measured.smoothed(flow, seconds) / measured.smoothed(arriving[:, node], seconds)
+
+    staying, off_ramps = np.ones(joining.shape), set(np.flatnonzero(leaving.any(axis=0)).tolist())
+    for node in off_ramps:
+        staying[:, node] -= share(leaving[:, node], node, SPLIT_SECONDS)
+    joining = measured.smoothed(joining, DEMAND_SECONDS)
+    counting = np.flatnonzero(_counting(measured)).tolist()
+    for before, after in pairwise(counting):
+        gain = entering[:, after] - entering[:, before]
+        ramps = [node for node in measured.uncounted_ramps if before < node <= after]
+        node, seconds = (ramps[0], INFERRED_SECONDS) if ramps else (after, MISCOUNT_SECONDS)
+        if ramps and gain.mean() > 0:
+            added = np.maximum(measured.smoothed(gain, seconds), 0.0)
+            joining[:, node] += added
+            gain, seconds = measured.smoothed(gain, seconds) - added, 0.0
+        elif ramps:
+            off_ramps.add(node)
+        staying[:, node] += share(gain, node, seconds)
+
+    on_ramps = []
+    for node in np.flatnonzero(joining.any(axis=0)).tolist():
+        demand, counted = joining[:, node], [r for r in corridor.ramps if measured.node_near(r.position) == node]
+        taken = demand / measured.smoothed(arriving[:, node + 1], SPLIT_SECONDS)
+        priority = max(1 / (lanes[node] + 1), RAMP_HEADROOM * taken[measured.queued[:, node - 1]].max(initial=0.0))
+        position = next((ramp.position for ramp in counted if ramp.sign > 0), float(measured.x[node]))
+        capacity = max(RAMP_CAPACITY, RAMP_HEADROOM * float(demand.max()))
+        on_ramps.append(OnRamp(node, position, demand, capacity, min(priority, 1.0)))
+    demand = np.maximum(measured.smoothed(entering[:, counting[0] if counting else 0], DEMAND_SECONDS), 0.0)
+    return Flows(demand, tuple(on_ramps), np.clip(staying, *STAYING_RANGE), tuple(sorted(off_ramps)))
+
+
+def _counting(measured: MeasuredLinks) -> np.ndarray:
+    """The links whose flow is counted. The first always is, so that the demand is its own."""
+    return np.array([link == 0 or station is not None for link, station in enumerate(measured.stations)])
+
+
+def _counted_ramps(measured: MeasuredLinks, corridor: Corridor) -> Floats:
+    """The flows that join and that leave, for each period and node. A ramp at either end is outside the model."""
+    flows = np.zeros((2, measured.t.size - 1, measured.x.size))
+    for ramp in corridor.ramps:
+        if 0 < (node := measured.node_near(ramp.position)) < measured.x.size - 1:
+            flows[int(ramp.sign < 0), :, node] += np.diff(cumulative_count(ramp, measured.t)) / measured.period
+    return flows
+
+
+def _entry_flow(measured: MeasuredLinks, gain: Floats) -> Floats:
+    """The flow at the entry that each link implies: its own, plus the growth in vehicles before it, less the ramps'."""
+    vehicles = measured.density * np.diff(measured.x)
+    stored = np.cumsum(vehicles, axis=1) - measured.density * (measured.x[1:] - measured.place)
+    at_edges = np.vstack([stored[:1], (stored[1:] + stored[:-1]) / 2, stored[-1:]])
+    return measured.flow + np.diff(at_edges, axis=0) / measured.period - np.cumsum(gain, axis=1)[:, :-1]

@@ -1,0 +1,138 @@
+"""Where the nodes go, and what was measured on each link between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from ....arrays import Bools, Floats
+from ....congestion.grid import TrafficGrid
+from ....estimation.stations.corridor import Corridor
+from ....estimation.stations.links import SLOWEST, cumulative_count, links_of
+from ....estimation.stations.series import filled_in_time, means_between, moving_mean
+from ....measurements import Station
+
+SHORTEST_LINK = 300.0  # m; a step is the time to drive the shortest link, so this sets the cost of a run
+FEWEST_LINKS = 10  # that a short section must have room for
+LONGEST_LINK = 2.5  # shortest links; a longer one is divided, so that events are placed well
+PERIOD = 30.0  # s for which the inputs hold, the usual record of a station
+FEWEST_PERIODS = 20  # in a short study
+STEP_MARGIN = 1.15  # times the diagram's free speed; no link is faster, so none is crossed within a step
+QUEUED_SHARE = 0.7  # of the free speed; a link is long, so a queue on a part of it lowers its mean speed only so far
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredLinks:
+    """The links between the nodes ``x``, with a row for each period between the edges ``t``.
+
+    Attributes
+    ----------
+    flow, density
+        At ``place``: those of the link's station, or else the means of its cells.
+    stations
+        The station that speaks for each link, if any.
+    uncounted_ramps
+        The nodes at which the stations show a ramp that is not counted.
+    """
+
+    t: Floats
+    x: Floats
+    steps_per_period: int
+    flow: Floats
+    density: Floats
+    place: Floats
+    stations: tuple[Station | None, ...]
+    uncounted_ramps: tuple[int, ...]
+    free_speed: float
+
+    @property
+    def period(self) -> float:
+        return float(self.t[1] - self.t[0])
+
+    @cached_property
+    def queued(self) -> Bools:
+        return self.flow < QUEUED_SHARE * self.free_speed * self.density
+
+    def periods(self, seconds: float) -> int:
+        return max(round(seconds / self.period), 1)
+
+    def smoothed(self, values: Floats, seconds: float) -> Floats:
+        """The moving mean of each column."""
+        return moving_mean(values.T, seconds / self.period).T
+
+    def highest(self, values: Floats, seconds: float) -> Floats:
+        """The greatest mean of each column over so long; 0 where it is never known for that long."""
+        width = min(self.periods(seconds), len(values))
+        windows = np.lib.stride_tricks.sliding_window_view(values, width, axis=0)
+        return np.nan_to_num(windows.mean(axis=-1)).max(axis=0)
+
+    def node_near(self, position: float) -> int:
+        return int(np.abs(self.x - position).argmin())
+
+
+def measure_links(grid: TrafficGrid, corridor: Corridor, heads: Sequence[float]) -> MeasuredLinks:
+    """Nodes go at the ramps, between the stations and at the ``heads`` of queues."""
+    section = float(grid.x[0]), float(grid.x[-1])
+    pairs = [link for link in links_of(corridor, section) if section[0] < np.mean(link.stretch) < section[1]]
+    counted = [ramp.position for ramp in corridor.ramps]
+    uncounted = [float(np.mean(link.stretch)) for link in pairs if link.has_uncounted_ramp]
+    between = [float(np.mean(link.stretch)) for link in pairs if not link.ramps]
+    x = _nodes(section, [*counted, *uncounted, *between, *heads])
+    t = np.linspace(grid.t[0], grid.t[-1], max(round(np.ptp(grid.t) / PERIOD), FEWEST_PERIODS) + 1)
+    steps = int(np.ceil((t[1] - t[0]) * STEP_MARGIN * grid.diagram.v_max / np.diff(x).min()))
+
+    flow, density = (_means(grid, values, t, x) for values in (grid.cells.flow, grid.cells.density))
+    place, ramps = (x[1:] + x[:-1]) / 2, np.array([*counted, *uncounted])
+    stations = tuple(_station_on(corridor, x, link, ramps) for link in range(place.size))
+    for link, station in enumerate(stations):
+        if station:
+            place[link] = station.position
+            pace = density[:, link] / np.maximum(flow[:, link], 1e-9)
+            counting = np.isfinite(means_between(station, station.flow, t))
+            flow[counting, link] = (np.diff(cumulative_count(station, t)) / np.diff(t))[counting]
+            # Speeds that are drawn between stations blur a queue's ends, and so understate what it holds.
+            own = means_between(station, station.flow / np.where(station.speeds > SLOWEST, station.speeds, np.nan), t)
+            moving = pace < 1 / SLOWEST
+            density[moving, link] = (flow[:, link] * pace)[moving]
+            density[np.isfinite(own), link] = own[np.isfinite(own)]
+    nodes = sorted({int(np.abs(x - each).argmin()) for each in uncounted} - {0, x.size - 1})
+    return MeasuredLinks(t, x, steps, flow, density, place, stations, tuple(nodes), grid.diagram.v_max)
+
+
+def _nodes(section: tuple[float, float], wanted: Sequence[float]) -> Floats:
+    """The ``wanted`` places in turn, as far as there is room for them, and then enough to leave no link long."""
+    shortest, nodes = min(SHORTEST_LINK, (section[1] - section[0]) / FEWEST_LINKS), list(section)
+    for place in wanted:
+        if section[0] < place < section[1] and min(abs(place - node) for node in nodes) >= shortest:
+            nodes.append(place)
+    parts = [
+        np.linspace(start, end, int(np.ceil((end - start) / (LONGEST_LINK * shortest))), endpoint=False)
+        for start, end in pairwise(sorted(nodes))
+    ]
+    return np.concatenate([*parts, section[1:]])
+
+
+def _station_on(corridor: Corridor, x: Floats, link: int, ramps: Floats) -> Station | None:
+    """The one nearest its middle, among those that have the same ramps behind them as the link has."""
+    behind, middle = np.abs(x[:, None] - ramps).argmin(axis=0) <= link, (x[link] + x[link + 1]) / 2
+    on_it = [
+        station
+        for station in corridor.count_stations
+        if x[link] <= station.position <= x[link + 1] and np.array_equal(ramps <= station.position, behind)
+    ]
+    return min(on_it, key=lambda station: abs(station.position - middle), default=None)
+
+
+def _means(grid: TrafficGrid, values: Floats, t: Floats, x: Floats) -> Floats:
+    """Over each period and link. Cells that are not known take after their neighbours in time, or else in space."""
+    values = np.array([filled_in_time(row) for row in values])
+    if np.isnan(values).any():
+        values = np.array([filled_in_time(column) for column in values.T]).T
+    return _averaging(grid.t, t) @ (_averaging(grid.x, x) @ values).T
+
+
+def _averaging(fine: Floats, coarse: Floats) -> Floats:
+    """The share of each coarse interval that each fine one takes up."""
+    return np.diff(np.clip(fine, coarse[:-1, None], coarse[1:, None])) / np.diff(coarse)[:, None]

@@ -1,0 +1,180 @@
+"""What each kind of event does to a schedule."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Ints, floats
+from ..changes import AlineaMeter, Clearance, LaneChange, RampDemand, RampMeter, SpeedLimit, StretchEvent
+from ..event_conditions import EventPath, fixed_path, red_phases
+from ..events import Event, Incident, Signal, SlowVehicle
+from .road import Links, Road
+from .run import Run
+from .schedule import LONGEST_RUN_ON, Schedule, plain_schedule, usual_discharges
+
+ALINEA_GAIN = 0.35 / 60  # veh/s each second, per critical density of error: 70 veh/h a minute per 1% at 18% occupancy
+LEAST_OVERLAP = 0.1  # of a link; a stretch that only grazes it, and lies mostly on others, leaves it alone
+# Lanes first and limits last, so that the order in which a scenario lists its events does not matter.
+ORDER = (Clearance, LaneChange, SpeedLimit, RampDemand, RampMeter, AlineaMeter, Incident, Signal, SlowVehicle)
+
+
+def schedule_with(road: Road, events: Sequence[Event], demand_scale: float, baseline: Run, until: float) -> Schedule:
+    """The road's schedule under ``events``, up to ``until``. Slow vehicles make their way through the ``baseline``."""
+    # A changed speed is felt until the last vehicle under it has left its link.
+    slowest = min((event.speed for event in events if isinstance(event, SpeedLimit)), default=np.inf)
+    schedule = plain_schedule(road, until + road.links.length.max() / slowest, demand_scale)
+    _change_lanes(schedule, road, [event for event in events if isinstance(event, LaneChange)])
+    for event in sorted(events, key=lambda event: ORDER.index(type(event))):
+        during = schedule.share(event.start, event.end)
+        match event:
+            case Clearance():
+                node = road.nearest_bottleneck(event.position, event.start, event.end).node
+                short = np.maximum(schedule.receiving[:, node] - schedule.discharge[:, node], 0.0)
+                schedule.discharge[:, node] += during[:, 0] * short
+            case SpeedLimit():
+                _limit_speed(schedule, road.links, event, during)
+            case RampDemand():
+                schedule.ramp_demand[:, [road.nearest_on_ramp(event.position).node]] *= 1 + during * (event.scale - 1)
+            case RampMeter():
+                _cap(schedule, "ramp_rate", [road.nearest_on_ramp(event.position).node], event.rate, during)
+            case AlineaMeter():
+                schedule.controls.append(Alinea.at(road, event))
+            case Incident():
+                _restrict(schedule, road.links, event.position, event.remaining, during)
+            case Signal() if (reds := red_phases(event)).size:
+                red = np.cumsum(np.column_stack([np.zeros(len(reds)), np.diff(reds)]))
+                so_far = np.interp(np.append(schedule.t, schedule.t[-1] + road.step), reds.ravel(), red)
+                _restrict(schedule, road.links, event.position, 0.0, np.diff(so_far)[:, None] / road.step)
+            case SlowVehicle():
+                _slow_down(schedule, baseline, event)
+    return schedule
+
+
+def event_path(event: Event, baseline: Run) -> EventPath:
+    """Where an event was, as a line to draw. A stretch is drawn as its outline."""
+    if isinstance(event, SlowVehicle):
+        return _drive(baseline, event)[0]
+    if isinstance(event, StretchEvent):
+        t, x = floats([event.start, event.end]), floats([event.position, event.end_position])
+        return EventPath(t[[0, 1, 1, 0, 0]], x[[0, 0, 1, 1, 0]])
+    return fixed_path(event)
+
+
+def links_under(links: Links, event: StretchEvent) -> tuple[Ints, Floats]:
+    """The links that a stretch covers, and the share of each."""
+    covered = np.diff(np.clip(links.x, event.position, event.end_position)) / links.length
+    under = np.flatnonzero(covered >= min(LEAST_OVERLAP, covered.max()))
+    return under, covered[under]
+
+
+@dataclass(eq=False)
+class Alinea:
+    """Papageorgiou's feedback law: the rate moves in proportion to the merge's distance from its target density."""
+
+    road: Road
+    event: AlineaMeter
+    node: int
+    target: Floats
+    rate: float
+    greatest_rate: float
+
+    @classmethod
+    def at(cls, road: Road, event: AlineaMeter) -> "Alinea":
+        """The merge is the two links that meet at the ramp. It is critical at the flow that breaks it down."""
+        ramp, (discharge, drop), links = road.nearest_on_ramp(event.position), usual_discharges(road), road.links
+        capacity = min(links.capacity[ramp.node], *(discharge / (1 - drop))[ramp.node : ramp.node + 2])
+        critical = links.free_density(np.full(links.lanes.size, capacity)) * links.length
+        greatest = max(ramp.capacity, event.least_rate)
+        return cls(road, event, ramp.node, critical[ramp.node - 1 : ramp.node + 1], greatest, greatest)
+
+    def __call__(self, schedule: Schedule, step: int, vehicles: Floats, outflow: Floats) -> None:
+        road, event = self.road, self.event
+        if not (step < schedule.t.size and event.start - road.period < schedule.t[step] < event.end):
+            return
+        error = event.target - np.max(vehicles[self.node - 1 : self.node + 1] / self.target)
+        if error < 0:
+            # A rate far above what joins would take many minutes to come down to where it bites.
+            self.rate = min(self.rate, self._joining(schedule, step))
+        self.rate = min(max(self.rate + ALINEA_GAIN * road.period * error, event.least_rate), self.greatest_rate)
+        rows = slice(step, step + road.steps_per_period)
+        metered, rates = (schedule.t[rows] >= event.start) & (schedule.t[rows] < event.end), schedule.ramp_rate[rows]
+        rates[metered, self.node] = np.minimum(rates[metered, self.node], self.rate)
+
+    def _joining(self, schedule: Schedule, step: int) -> float:
+        """The meter's own rate while it binds, and otherwise the ramp's demand."""
+        return self.rate if self.rate < self.greatest_rate else float(schedule.ramp_demand[step, self.node])
+
+
+def _cap(schedule: Schedule, name: str, columns: Sequence[int] | Ints, most: Floats | float, during: Floats) -> None:
+    """Lower some columns of one of the schedule's arrays to ``most``, for the share ``during`` of each step."""
+    values = np.array(getattr(schedule, name), order="C")
+    values[:, columns] -= during * np.maximum(values[:, columns] - most, 0.0)
+    setattr(schedule, name, values)
+
+
+def _restrict(schedule: Schedule, links: Links, position: float, remaining: float, during: Floats) -> None:
+    """At the nearer end of its link, which keeps it on the right side of every ramp."""
+    link = links.at(position)
+    name, node = ("receiving", link) if position < links.middles[link] else ("sending", link + 1)
+    _cap(schedule, name, [node], remaining * links.capacity[link], during)
+
+
+def _change_lanes(schedule: Schedule, road: Road, events: Sequence[LaneChange]) -> None:
+    """Capacity and room go with the number of lanes, and so does the discharge of a bottleneck on the stretch."""
+    if not events:
+        return
+    links, (added, closed, room) = road.links, np.zeros((3, *schedule.storage.shape))
+    for event in events:
+        under, covered = links_under(links, event)
+        change = schedule.share(event.start, event.end) * event.lanes / links.lanes[under]
+        (added if event.lanes > 0 else closed)[:, under] += change
+        # A link keeps the room that its capacity needs, even where only a part of it is widened.
+        room[:, under] += change * (1.0 if event.lanes > 0 else covered)
+    factor = np.maximum(1 + added + closed, 0.0)
+    beyond = np.hstack([factor, factor[:, -1:]])
+    schedule.storage = schedule.storage * np.maximum(1 + room, 0.0)
+    schedule.sending = schedule.sending * np.hstack([factor[:, :1], factor])
+    schedule.receiving = schedule.receiving * beyond
+    # An incident's discharge is that of the lanes which it left open, so closing lanes there takes no more from it.
+    recurring = np.isfinite(usual_discharges(road)[0])
+    scaled = np.isfinite(schedule.discharge) & (recurring | (beyond > 1))
+    schedule.discharge[scaled] *= beyond[scaled]
+
+
+def _limit_speed(schedule: Schedule, links: Links, event: SpeedLimit, during: Floats) -> None:
+    """The free branch turns down to the limit, and meets the congested one at a lower capacity."""
+    under, covered = links_under(links, event)
+    limit = np.minimum(event.speed, links.free_speed[under])
+    _cap(schedule, "speed", under, 1 / (covered / limit + (1 - covered) / links.free_speed[under]), during)
+    jam = schedule.storage[:, under] / links.length[under]
+    capacity = jam / (1 / limit + 1 / links.wave_speed[under])
+    _cap(schedule, "receiving", under, capacity, during)
+    _cap(schedule, "sending", under + 1, capacity, during)
+
+
+def _drive(baseline: Run, vehicle: SlowVehicle) -> tuple[EventPath, list[tuple[int, float]]]:
+    """Its path, at its own speed or that of slower traffic. For each piece, the link and the speed of the traffic."""
+    links, t, x, pieces = baseline.road.links, [vehicle.start], [vehicle.position], []
+    end = min(vehicle.end, baseline.t[0] + np.ptp(baseline.road.t) + LONGEST_RUN_ON)
+    for link in range(links.at(vehicle.position), links.lanes.size):
+        crossing = baseline.passing_times(link, floats([t[-1]]), np.ones(1))[0, 0] - t[-1]
+        traffic = float(np.fmin(links.length[link] / crossing, links.free_speed[link]))
+        speed = min(vehicle.speed, traffic)
+        arrives = t[-1] + (links.x[link + 1] - x[-1]) / speed if speed else np.inf
+        x.append(x[-1] + speed * max(min(arrives, end) - t[-1], 0.0))
+        t.append(max(min(arrives, end), t[-1]))
+        pieces.append((link, traffic))
+        if arrives >= end:
+            break
+    return EventPath(floats(t), floats(x)), pieces
+
+
+def _slow_down(schedule: Schedule, baseline: Run, vehicle: SlowVehicle) -> None:
+    """Only those that have passed it reach the end of its link, from when the traffic ahead of it has gone."""
+    (path, pieces), links = _drive(baseline, vehicle), baseline.road.links
+    for piece, (link, traffic) in enumerate(pieces):
+        if vehicle.speed < traffic:
+            start, end = path.t[piece : piece + 2] + (links.x[link + 1] - path.x[piece : piece + 2]) / traffic
+            flow = vehicle.passing_rate / (1 - vehicle.speed / traffic)
+            _cap(schedule, "sending", [link + 1], flow, schedule.share(start, end))

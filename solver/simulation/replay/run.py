@@ -1,0 +1,141 @@
+"""The cumulative counts of one run, and the delay, travel times and queues that they give."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats
+from .road import Road
+from .schedule import Schedule
+
+JUST_AHEAD = 0.01  # veh; a count is looked up this far ahead, so that an empty stretch does not pass for a wait
+LONG_BEFORE = 1e6  # s before the start from which the first flows are taken to have held
+LEAST_FLOW = 1e-3  # veh/s then, so that even an empty link's counts rise
+FULL_SHARE = 0.7  # of a link; a queue that covers more joins up with the one on the link behind
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Vehicles so far, with a row for the start of the run and for the end of each step.
+
+    Attributes
+    ----------
+    wanted
+        Those that have wanted to enter.
+    entered
+        Into each link, with those on it at the start.
+    left
+        Up to each node: out of the entry's queue, and out of each link.
+    on_ramps
+        Not a running total: those that wait to join at each node.
+    emptied
+        Whether all had left when the run ended.
+    """
+
+    road: Road
+    schedule: Schedule
+    wanted: Floats
+    entered: Floats
+    left: Floats
+    on_ramps: Floats
+    emptied: bool
+
+    @cached_property
+    def t(self) -> Floats:
+        return self.road.t[0] + self.road.step * np.arange(self.wanted.size)
+
+    @property
+    def edges(self) -> Floats:
+        """Of the periods, which run on past the road's own."""
+        return self.t[:: self.road.steps_per_period]
+
+    @cached_property
+    def flow(self) -> Floats:
+        """Edie's flow (veh/s) for each period and link."""
+        every = self.road.steps_per_period
+        return np.diff(self.entered[::every] + self.left[::every, 1:], axis=0) / (2 * self.road.period)
+
+    @cached_property
+    def density(self) -> Floats:
+        """Edie's density (veh/m) for each period and link."""
+        return self._period_means(self.entered - self.left[:, 1:]) / self.road.links.length
+
+    @cached_property
+    def waiting(self) -> Floats:
+        """The vehicles that wait at the entry and on the ramps, in each period."""
+        return self._period_means(self.wanted - self.left[:, 0] + self.on_ramps.sum(axis=1))
+
+    def road_delay(self, free_speed: float) -> Floats:
+        """Vehicle-seconds lost on the road in each period. Traffic that beats ``free_speed`` wins nothing back."""
+        return np.maximum(self.density - self.flow / free_speed, 0.0) @ self.road.links.length * self.road.period
+
+    def delay(self, free_speed: float) -> Floats:
+        """The same with the waits at the entry and on the ramps."""
+        return self.road_delay(free_speed) + self.waiting * self.road.period
+
+    def travel_time(self, departure: Floats) -> Floats:
+        """Seconds to the exit, for vehicles that want to enter at ``departure``; NaN if they never get there."""
+        t = np.maximum(self._when(np.interp(departure, self.t, self.wanted), self.left[:, 0]), departure)
+        for link in range(self.entered.shape[1]):
+            t = self.passing_times(link, t, np.ones(1))[:, 0]
+        return t - departure
+
+    def passing_times(self, link: int, entering: Floats, shares: Floats) -> Floats:
+        """When the vehicles that enter a link at ``entering`` have driven ``shares`` of it, by Newell's formula."""
+        links, t = self.road.links, np.append(self.t[0] - LONG_BEFORE, self.t)
+        earlier = LONG_BEFORE * max(self.road.initial_flow[link], LEAST_FLOW)
+        into, out = (np.append(each[0] - earlier, each) for each in (self.entered[:, link], self.left[:, link + 1]))
+        n, rest = np.interp(entering, t, into)[:, None] - JUST_AHEAD, 1 - shares
+        fast, slow = (
+            np.interp(entering, self.schedule.t[: len(each)], each[:, link])[:, None] * shares
+            for each in self._free_times
+        )
+        free = np.maximum(entering[:, None] + fast, np.interp(n - links.knee[link] * (slow - fast), into, t) + slow)
+        storage = np.interp(entering, self.schedule.t, self.schedule.storage[:, link])[:, None]
+        queued = np.interp(n - storage * rest, out, t, right=np.nan)
+        return np.maximum(free, queued + rest * links.length[link] / links.wave_speed[link])
+
+    @cached_property
+    def queue_length(self) -> Floats:
+        """The longest unbroken queue (m) in each period. What waits at the entry or on a ramp is not in it."""
+        links, every = self.road.links, self.road.steps_per_period
+        rows = np.minimum(np.arange(len(self.flow)) * every, self.schedule.t.size - 1)
+        free = np.maximum(links.free_density(self.flow), self.flow / self.schedule.speed[rows])
+        jammed = self.schedule.storage[rows] / links.length - self.flow / links.wave_speed
+        # Near capacity the two densities meet, and a queue cannot be told from free traffic.
+        apart = np.maximum(jammed - free, links.free_density(links.capacity) / 2)
+        covered, longest, length = np.clip((self.density - free) / apart, 0, 1), *np.zeros((2, rows.size))
+        for share, metres in zip(covered.T[::-1], links.length[::-1], strict=True):
+            longest = np.maximum(longest, length + share * metres)
+            length = np.where(share > FULL_SHARE, length, 0.0) + share * metres
+        return longest
+
+    @cached_property
+    def _free_times(self) -> tuple[Floats, Floats]:
+        return free_times(self.road, self.schedule)
+
+    def _when(self, count: Floats, counts: Floats) -> Floats:
+        return np.interp(count - JUST_AHEAD, counts, self.t, right=np.nan)
+
+    def _period_means(self, values: Floats) -> Floats:
+        every = self.road.steps_per_period
+        sums = values[:-1].reshape(-1, every, *values.shape[1:]).sum(axis=1)
+        return (sums + np.diff(values[::every], axis=0) / 2) / every
+
+
+def free_times(road: Road, schedule: Schedule) -> tuple[Floats, Floats]:
+    """Seconds that the faster and the slower free wave have taken over each link, when a step ends.
+
+    There is a row for each step, or only one if no speed changes.
+    """
+    links, speed = road.links, schedule.speed
+    fast = (links.length / links.free_speed)[None]
+    slow = fast + links.slowing * links.length
+    if speed.strides[0]:
+        fast, ends = np.repeat(fast, len(speed), axis=0), schedule.t + road.step
+        for link in np.flatnonzero((speed != links.free_speed).any(axis=0)):
+            driven = np.cumsum(np.append([0.0, LONG_BEFORE * links.free_speed[link]], speed[:, link] * road.step))
+            t = np.append(schedule.t[0] - np.array([LONG_BEFORE, 0.0]), ends)
+            fast[:, link] = ends - np.interp(driven[2:] - links.length[link], driven, t)
+    return fast, np.maximum(fast, slow)
