@@ -98,7 +98,8 @@ def compare_days(reconstructions: Iterable[Reconstruction], reference_speed: flo
     results = list(reconstructions)
     if len(results) < FEWEST_DAYS:
         raise InputError("Comparing days takes two or more. Read each day with the option day, and reconstruct it.")
-    if not all(is_same_road(first, second) for first in results for second in results):
+    roads = [(result.section, result.study.frame.direction) for result in results]
+    if not all(is_same_road(first, second) for first in roads for second in roads):
         raise InputError("These days' sections are not of one road. Read every day with the same section.")
     section = max(result.section[0] for result in results), min(result.section[1] for result in results)
     if reference_speed is None:
@@ -107,11 +108,10 @@ def compare_days(reconstructions: Iterable[Reconstruction], reference_speed: flo
     return Reliability(days, section, _recurring(days), *_by_time_of_day(results, section))
 
 
-def is_same_road(first: Reconstruction, second: Reconstruction) -> bool:
-    """Whether the two run in one direction, and share most of their sections."""
-    shared = min(first.section[1], second.section[1]) - max(first.section[0], second.section[0])
-    longest = max(np.ptp(first.section), np.ptp(second.section))
-    return first.study.frame.direction == second.study.frame.direction and bool(shared > LEAST_SHARED * longest)
+def is_same_road(first: tuple[tuple[float, float], int], second: tuple[tuple[float, float], int]) -> bool:
+    """Whether two sections, each with its direction, run the same way and mostly overlap."""
+    entries, exits = np.transpose([first[0], second[0]])
+    return first[1] == second[1] and bool(exits.min() - entries.max() > LEAST_SHARED * (exits - entries).max())
 
 
 def _midnight(result: Reconstruction) -> float:
