@@ -21,6 +21,7 @@ LAYERS = {
         "components",
         "report",
         "lessons",
+        "app/days",
         "app/state",
         "app/links",
         "tabs",

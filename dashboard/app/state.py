@@ -18,6 +18,7 @@ from ...solver.estimation.bands import Band
 from ..components.actions import Actions
 from ..views.focus import Vehicle, Window, default_vehicle
 from ..views.look import Look
+from .days import other_days
 
 # Controls count as at rest after this long: more than the pause between two steps of a drag.
 SETTLE_MILLISECONDS = 250
@@ -69,6 +70,7 @@ class State(param.Parameterized):
     lines: str = _parameter("measured")
     scenario: Scenario | None = _parameter()
     pinned: tuple[Scenario, ...] = _parameter(())
+    reference_speed: float | None = _parameter()
     tab: str = _parameter("overview")
     lesson: str = _parameter("")
     scored = cast(bool, param.Event())
@@ -98,6 +100,11 @@ class State(param.Parameterized):
     def saved(self) -> SavedStudy:
         return SavedStudy(self.study, self.settings, self.scenario, self.pinned, self.look.units)
 
+    @property
+    def other_days(self) -> list[SavedStudy]:
+        """The open data sets that are other days of the road shown."""
+        return other_days(self.saved, self.data_sets)
+
     def open(self, saved: SavedStudy) -> None:
         """Show another data set. The one left keeps its settings in ``data_sets``; a failure changes nothing."""
         left = self.saved
@@ -112,7 +119,7 @@ class State(param.Parameterized):
         if all(each.study is not saved.study for each in self.data_sets):
             self.data_sets.append(saved)
         shown = {"choice": choice, "window": window, "look": look, "scenario": saved.scenario, "pinned": saved.pinned}
-        self._publish(reconstruction=reconstruction, band=None, station=None, **shown)
+        self._publish(reconstruction=reconstruction, band=None, station=None, reference_speed=None, **shown)
 
     def change(self, **settings: Any) -> None:
         """Solve again with some fields of ``Settings`` changed."""
@@ -155,6 +162,10 @@ class State(param.Parameterized):
             inside = distance.min(initial=np.inf) <= window.size / 2
             choice = self.reconstruction.probes.tracks[distance.argmin()].id if inside else round(middle)
         self._publish(choice=choice, window=window, station=None)
+
+    def set_reference_speed(self, speed: float | None) -> None:
+        """In m/s, for the congestion's delay. None takes the diagram's free speed."""
+        self._publish(reference_speed=speed)
 
     def restyle(self, **look: Any) -> None:
         self._publish(look=replace(self.look, **look))

@@ -8,14 +8,27 @@ import pandas as pd
 
 from ...data.analysis.what_if.scenario import event_from_dict
 from ...data.errors import InputError
-from ...solver.simulation import Event
+from ...solver.simulation import Event, LaneChange
+from ...solver.simulation.changes import StretchEvent
 from ..views.look import FLOW, Look, Unit
 
 
 def changed_event(event: Event, changes: dict[str, float]) -> Event:
     if changes.get("end", event.end) <= changes.get("start", event.start):
         raise InputError("An event must end after it starts. Change its other time first.")
+    if isinstance(event, StretchEvent):
+        position = changes.get("position", event.position)
+        if changes.get("end_position", math.inf) <= position:
+            raise InputError("A stretch must end downstream of where it begins. Change its other end first.")
+        if "end_position" not in changes and event.end_position <= position:
+            changes = {**changes, "end_position": position + event.end_position - event.position}
     return event_from_dict({"kind": event.kind, **asdict(event), **changes})
+
+
+def event_name(event: Event) -> str:
+    if isinstance(event, LaneChange):
+        return "lane closure" if event.lanes < 0 else "added lane"
+    return event.title.replace("alinea", "ALINEA")
 
 
 class EventCells:
@@ -27,6 +40,7 @@ class EventCells:
         time = "" if look.time_axis.clock else " (s)"
         self._columns: dict[str, tuple[str, float]] = {
             f"At ({place.name})": ("position", place.factor),
+            f"To ({place.name})": ("end_position", place.factor),
             f"From{time}": ("start", 1.0),
             f"Until{time}": ("end", 1.0),
             "Capacity left (%)": ("remaining", 100.0),
@@ -34,14 +48,27 @@ class EventCells:
             "Green (s)": ("green", 1.0),
             f"Speed ({look.speed.name})": ("speed", look.speed.factor),
             f"Passing ({FLOW.name})": ("passing_rate", FLOW.factor),
+            "Lanes added": ("lanes", 1.0),
+            f"Rate ({FLOW.name})": ("rate", FLOW.factor),
+            "Target (% of critical)": ("target", 100.0),
+            f"Least rate ({FLOW.name})": ("least_rate", FLOW.factor),
+            "Demand (%)": ("scale", 100.0),
         }
 
+    @property
+    def columns(self) -> list[str]:
+        """All that can be edited."""
+        return list(self._columns)
+
     def frame(self, events: Sequence[Event]) -> pd.DataFrame:
+        """With the columns that these events use."""
+        used = {"position", "start", "end", *(field for event in events for field in asdict(event))}
+        columns = {name: column for name, column in self._columns.items() if column[0] in used}
         rows = [
-            [f"{number} {event.title}", *(self._text(event, *column) for column in self._columns.values())]
+            [f"{number} {event_name(event)}", *(self._text(event, *column) for column in columns.values())]
             for number, event in enumerate(events, start=1)
         ]
-        return pd.DataFrame(rows, columns=["Event", *self._columns], dtype=object)
+        return pd.DataFrame(rows, columns=["Event", *columns], dtype=object)
 
     def _text(self, event: Event, field: str, factor: float) -> str:
         if not hasattr(event, field):
@@ -49,15 +76,15 @@ class EventCells:
         value = getattr(event, field)
         if field in ("start", "end") and self._look.time_axis.clock:
             return self._look.time_text(value)
-        return f"{round(value * factor, 3 if field == 'position' and self._look.long_road else 1):.12g}"
+        return f"{round(value * factor, 3 if field.endswith('position') and self._look.long_road else 1):.12g}"
 
     def edited(self, event: Event, column: str, text: str) -> Event:
         field, factor = self._columns[column]
         if not hasattr(event, field):
-            raise InputError(f"{column} does not apply to this {event.title}. Edit one of its filled cells.")
+            raise InputError(f"{column} does not apply to this {event_name(event)}. Edit one of its filled cells.")
         if field in ("start", "end") and self._look.time_axis.clock:
             return changed_event(event, {field: self._clock_time(text, getattr(event, field))})
-        value = _number(text, column)
+        value = typed_number(text, column)
         if field == "remaining" and not 0 <= value <= 100:
             raise InputError(f"{column} must be from 0 to 100, not {value:g}.")
         return changed_event(event, {field: value / factor})
@@ -71,7 +98,7 @@ class EventCells:
         return t + 86400 * round((near - t) / 86400)
 
 
-def _number(text: str, column: str) -> float:
+def typed_number(text: str, column: str) -> float:
     try:
         value = float(text)
     except ValueError:

@@ -23,6 +23,7 @@ _WATCHED = [
     "lines",
     "scenario",
     "pinned",
+    "reference_speed",
     "lesson",
     "settled",
 ]
@@ -41,7 +42,7 @@ class Page:
         self._tab_containers = {name: widgets.stack(grow=True) for name in TABS}
         self._headline, self._message = Readout(height=44), Readout()
         self._sidebar = Sidebar(state)
-        self._tab_bar = widgets.choices({tab.title: name for name, tab in TABS.items()}, "tabs", width=780)
+        self._tab_bar = widgets.choices({tab.title: name for name, tab in TABS.items()}, "tabs", width=860)
         with_sidebar = [int(tab.has_sidebar) for tab in TABS.values()]
         self._tab_bar.jscallback(value=f"document.documentElement.dataset.sidebar = {with_sidebar}[cb_obj.active]")
         state.actions.on_change(self._tab_bar, lambda name: state.param.update(tab=name))

@@ -1,6 +1,6 @@
 """The report: one HTML file with everything in it, so that it opens offline."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -8,6 +8,7 @@ from string import Template
 from bokeh.embed import components
 from bokeh.resources import Resources
 
+from ...data.analysis.congestion import compare_days, find_congestion
 from ...data.analysis.reconstruction import Reconstruction, reconstruct
 from ...data.analysis.summary import doubts_about_fit
 from ...data.analysis.validation import compare_methods, compare_with_truth
@@ -18,26 +19,33 @@ from ...data.writing.study_file import SavedStudy
 from ...solver.estimation.methods import METHODS
 from ..components.event_table import EventCells
 from ..components.readout import TEXT_CSS, heading, html_table, paragraph, tiles
+from ..views.congestion import BottleneckMap, DeparturePlot, ReliabilityPlot
+from ..views.focus import traffic_of
 from ..views.gallery import draw_gallery
-from ..views.look import Look
+from ..views.look import Look, amount
 from ..views.plot import Plot
-from ..views.what_if import OutcomeViews, outcome_numbers
+from ..views.replay import ReplayViews
+from ..views.what_if import OutcomeViews
+from .congestion import bottleneck_list, congestion_numbers, recurrence_list
 from .descriptions import data_report, detector_checks, diagram_text, method_table
 from .headline import headline_numbers
-from .stations import ramp_list, ramps_in_what_if, station_errors, station_health
+from .replay import edited_values, fit_errors, verdict
+from .stations import ramp_list, station_errors, station_health
+from .what_if import assumptions, outcome_numbers, range_text
 
 _FOLDER = Path(__file__).parent
 _BOKEH = Resources(mode="inline", components=["bokeh", "bokeh-widgets"])
 _RULES = {"all": "all", "even": "spread evenly", "random": "at random", "every": "at a fixed step", "manual": "by hand"}
 
 
-def report_html(saved: SavedStudy) -> str:
+def report_html(saved: SavedStudy, reference_speed: float | None = None, other_days: Sequence[SavedStudy] = ()) -> str:
     result = reconstruct(saved.study, saved.settings)
     look, methods = Look.of(saved.study, units=saved.units), compare_methods(result)
     truths = {name: compare_with_truth(each) for name, each in methods.items()}
     parts: list[str | list[Plot]] = [
         tiles(headline_numbers(result, look, timed=False)),
         list(draw_gallery(result, look).values()),
+        *_congestion_parts(result, look, reference_speed, other_days),
         heading("Settings") + html_table(("Setting", "Value"), _settings(result, look), words=(0, 1)),
         method_table(methods, truths, look),
         *filter(None, [detector_checks(result, look)]),
@@ -89,10 +97,28 @@ def _settings(result: Reconstruction, look: Look) -> Iterable[tuple[str, str]]:
     yield "Seed", str(settings.seed)
 
 
+def _congestion_parts(
+    result: Reconstruction, look: Look, reference_speed: float | None, other_days: Sequence[SavedStudy]
+) -> list[str | list[Plot]]:
+    congestion, road, departures = find_congestion(result, reference_speed), BottleneckMap(look), DeparturePlot(look)
+    road.show(result.period, result.section)
+    road.paint_speeds(traffic_of(result))
+    road.draw(congestion)
+    departures.draw(congestion)
+    about = heading("Congestion", f"Delay is time lost against {amount(congestion.reference_speed, look.speed, 1)}.")
+    text = about + tiles(congestion_numbers(congestion, look)) + bottleneck_list(congestion, look)
+    if not other_days:
+        return [text, [road], [departures]]
+    days = [result, *(reconstruct(day.study, day.settings) for day in other_days)]
+    reliability, spread = compare_days(days, congestion.reference_speed), ReliabilityPlot(look)
+    spread.draw(reliability)
+    return [text, [road, departures, spread], recurrence_list(reliability, look)]
+
+
 def _scenario_parts(result: Reconstruction, scenario: Scenario, look: Look) -> list[str | list[Plot]]:
-    start = (
-        "the measured traffic" if scenario.start_from == "measured" else f"{scenario.demand_scale:.0%} of the demand"
-    )
+    demand = f"{scenario.demand_scale:.0%} of the demand"
+    starts = {"measured": "the measured traffic", "demand": demand, "replay": f"the replay, with {demand}"}
+    start = starts[scenario.start_from]
     diagram = f" {diagram_text(scenario.diagram, look)}." if scenario.diagram else ""
     events = EventCells(look).frame(scenario.events)
     text = heading(f"What if: {scenario.name}", f"From {start}.{diagram}")
@@ -101,10 +127,15 @@ def _scenario_parts(result: Reconstruction, scenario: Scenario, look: Look) -> l
         outcome = what_if(result, scenario)
     except InputError as error:
         return [text + paragraph(str(error), "error")]
-    views = OutcomeViews(look)
+    views = OutcomeViews(look, editable=False)
     views.scenario.show(result.period, result.section)
-    views.scenario.retitle("Scenario", without=["handles"])
     views.draw_maps(result, scenario, outcome)
     views.draw_curves(result, outcome, [])
-    notes = ramps_in_what_if(result) + "".join(paragraph(note, "warning") for note in outcome.notes)
-    return [text + tiles(outcome_numbers(outcome, look)) + notes, list(views.all)]
+    text += tiles(outcome_numbers(outcome, look, range_text(outcome)))
+    if not (replay := outcome.replay):
+        return [text + assumptions(result, outcome), list(views.all)]
+    fit = ReplayViews(look)
+    fit.draw_maps(result, replay)
+    fit.draw_times(result, replay)
+    text += verdict(replay) + assumptions(result, outcome)
+    return [text, list(views.all), fit_errors(replay) + edited_values(replay, look), [fit.times, *fit.all[:2]]]

@@ -115,8 +115,9 @@ def ramps_in_what_if(reconstruction: Reconstruction) -> str:
     if not reconstruction.ramps:
         return ""
     return paragraph(
-        f"What-if knows nothing of this section’s {counted(len(reconstruction.ramps), 'ramp')}. It follows only the "
-        "vehicles counted at the reference station, as if none joined or left, so queues and delays may be far out.",
+        f"This starting point knows nothing of the section’s {counted(len(reconstruction.ramps), 'ramp')}. It follows "
+        "only the vehicles counted at the reference station, as if none joined or left, so queues and delays may be "
+        "far out. The replay has the ramps.",
         "warning",
     )
 

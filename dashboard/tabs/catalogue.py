@@ -1,6 +1,7 @@
 """The tabs in order, under the names that links use."""
 
 from .compare import Compare
+from .congestion import CongestionTab
 from .data import Data
 from .diagnosis import Diagnosis
 from .export import Export
@@ -19,6 +20,7 @@ TABS: dict[str, type[Tab]] = {
     "diagnosis": Diagnosis,
     "compare": Compare,
     "sweeps": Sweeps,
+    "congestion": CongestionTab,
     "what-if": WhatIf,
     "lessons": Lessons,
     "data": Data,

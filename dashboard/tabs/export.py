@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 import panel as pn
 
+from ...data.analysis.congestion import find_congestion
 from ...data.analysis.reconstruction import Reconstruction
+from ...data.writing.congestion_tables import bottleneck_table
 from ...data.writing.station_tables import ramp_table, station_table
 from ...data.writing.study_file import SavedStudy, study_bytes
 from ...data.writing.table_files import table_bytes
@@ -51,6 +53,11 @@ class Export(Tab):
             ),
             *scores,
             *self._table(
+                "Bottlenecks",
+                "Each one’s place, times, queue, discharge and delay, as in Congestion.",
+                lambda r: bottleneck_table(find_congestion(r, state.reference_speed)),
+            ),
+            *self._table(
                 "Trajectories",
                 "Each vehicle’s position and speed.",
                 lambda r: trajectory_table(r, step=step.value or 0),
@@ -71,7 +78,10 @@ class Export(Tab):
                     "Report", "One HTML file with the plots, settings, scenarios and data report. It opens offline."
                 )
             ),
-            self._offer("Download the report", lambda: ("report.html", partial(_report, state.saved))),
+            self._offer(
+                "Download the report",
+                lambda: ("report.html", partial(_report, state.saved, state.reference_speed, state.other_days)),
+            ),
             Readout(
                 heading("Study file", "Data, settings and scenarios. Drop it on the Data tab to get the same numbers.")
             ),
@@ -119,5 +129,5 @@ class Export(Tab):
         return actions.on_click(button, start)
 
 
-def _report(saved: SavedStudy) -> bytes:
-    return report_html(saved).encode()
+def _report(saved: SavedStudy, reference_speed: float | None, other_days: list[SavedStudy]) -> bytes:
+    return report_html(saved, reference_speed, other_days).encode()

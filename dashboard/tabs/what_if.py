@@ -1,33 +1,44 @@
-"""Draw events on the road, and see what they would have done."""
+"""Change the day and see what it would have done. The answers are worked out in a thread."""
 
-from dataclasses import replace
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
-import panel as pn
-from bokeh import events, models
-
+from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.answer import what_if
 from ...data.analysis.what_if.outcome import Outcome
+from ...data.analysis.what_if.replay import Replay, fit_replay
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
-from ...solver.simulation import Event
 from ..app.state import State
 from ..components import widgets
-from ..components.event_table import EventCells
-from ..components.player import Player, Scene
+from ..components.latest_job import LatestJob
+from ..components.messages import in_page_terms
 from ..components.readout import Readout, paragraph
-from ..report.headline import number_strip
-from ..views.what_if import OutcomeViews, outcome_numbers, traffic_in
-from .event_editing import ends_of, events_after_drag, new_event
+from ..report.replay import verdict
+from ..report.what_if import assumptions, range_text
+from .fitted_values import FittedValues
+from .replay_fit import ReplayFit
 from .scenario_controls import ScenarioControls
+from .scenario_editor import ScenarioEditor
+from .start_times import StartTimes
 from .tab import Tab
 
-# The stroke follows the pointer without the server's help.
-_DRAG_PREVIEW_JS = """
-const {event_name, x, y} = cb_obj, [t0, x0] = event_name == "panstart" ? [x, y] : [sketch.data.x[0], sketch.data.y[0]]
-sketch.data = event_name == "panend" ? {x: [], y: []} : {x: [t0, x], y: [x0, y]}
-"""
+ANSWER = "Answer"
+# Each is built when it is first shown.
+REPLAY_PANELS = {"Cheapest time": StartTimes, "Replay’s fit": ReplayFit, "Fitted values": FittedValues}
+
+
+@dataclass(frozen=True)
+class Answers:
+    """Each scenario's outcome or why it has none, and the replay of the one being edited."""
+
+    outcomes: dict[Scenario, Outcome | InputError]
+    replay: Replay | None = None
+
+    def of(self, scenario: Scenario) -> Outcome | None:
+        outcome = self.outcomes.get(scenario)
+        return outcome if isinstance(outcome, Outcome) else None
 
 
 class WhatIf(Tab):
@@ -37,152 +48,98 @@ class WhatIf(Tab):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        guard = state.actions.guard
-        self._views, self._cells = OutcomeViews(state.look), EventCells(state.look)
-        self._controls = ScenarioControls(state, self._set_scenario, self._add_event)
-        self._player, self._numbers = Player("what-if", state.look), Readout()
-        self._outcomes: dict[Scenario, Outcome] = {}
-        self._drag_start = 0.0, 0.0
-        frame = self._cells.frame(())
-        editors = {column: {"type": "input", "selectContents": True} for column in frame.columns[1:]}
-        table = pn.widgets.Tabulator(
-            frame,
-            editors={"Event": None, **editors},
-            formatters={column: {"type": "plaintext"} for column in frame},
-            buttons={"delete": '<button aria-label="Delete">✕</button>'},
-            widths={"Event": 100, "Capacity left (%)": 62, "From": 66, "Until": 66, "Passing (veh/h)": 62},
-            sortable=False,
-            selectable=False,
-            configuration={"keybindings": False, "placeholder": "Events appear here. Click a cell to edit it."},
-            sizing_mode="stretch_both",
-        )
-        self._table = widgets.table(table)
-        self._table.on_edit(guard(self._edit))
-        self._table.on_click(guard(self._delete), "delete")
-        self._failure_watcher = state.actions.param.watch(lambda event: self._show_inputs(), "failed")
-        self._listen_to_plots()
-        parts = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
-        parts.update(
-            controls=self._controls.layout,
-            numbers=widgets.card(self._numbers),
-            play=widgets.card(self._player, grow=True),
-            events=widgets.card(self._table, grow=True),
-        )
-        areas = (
-            "controls numbers numbers numbers / controls scenario scenario departures / "
-            "controls baseline difference queue / controls events events play"
-        )
-        self.layout = widgets.grid(
-            areas, "300px 1fr 1fr 1fr", "auto minmax(0, 5fr) minmax(0, 4fr) minmax(140px, 2.4fr)", parts
-        )
-
-    def _listen_to_plots(self) -> None:
-        scenario, guard = self._views.scenario, self.state.actions.guard
-        sketch = scenario.renderers["sketch"].data_source
-        sketch.syncable = False
-        for event in (events.PanStart, events.Pan, events.PanEnd):
-            scenario.figure.js_on_event(event, models.CustomJS(args={"sketch": sketch}, code=_DRAG_PREVIEW_JS))
-        scenario.figure.on_event(events.PanStart, self._begin_drag)
-        scenario.figure.on_event(events.PanEnd, guard(self._end_drag))
-        for plot in (scenario, self._views.baseline, self._views.difference):
-            self.on_zoom(plot, self._draw_maps)
-        for plot in self._views.all:
-            plot.add_time_cursor("what-if")
+        self._controls = ScenarioControls(state)
+        self._editor = ScenarioEditor(self, self._controls)
+        self._panels: dict[str, StartTimes | ReplayFit | FittedValues] = {}
+        self._slots = {name: widgets.slot() for name in (ANSWER, *REPLAY_PANELS)}
+        self._slots[ANSWER].objects = [self._editor.layout]
+        self._answers, self._solving = Answers({}), False
+        self._job, self._range_job = LatestJob(state.actions), LatestJob(state.actions)
+        choice = widgets.choices([ANSWER, *REPLAY_PANELS], width=420)
+        self._panel = state.actions.on_change(choice, lambda name: self._show_panel())
+        self._verdict = Readout()
+        self._panel.align = self._verdict.align = "center"
+        self._bar = widgets.row(self._panel, self._verdict)
+        self._failure_watcher = state.actions.param.watch(lambda event: self._spring_back(), "failed")
+        main = widgets.stack(self._bar, *self._slots.values(), grow=True)
+        parts = {"controls": self._controls.layout, "main": main}
+        self.layout = widgets.grid("controls main", "300px minmax(0, 1fr)", "minmax(0, 1fr)", parts)
 
     def close(self) -> None:
+        self._job.cancel()
+        self._range_job.cancel()
         self.state.actions.param.unwatch(self._failure_watcher)
 
     def refresh(self, changed: set[str]) -> None:
-        state, reconstruction = self.state, self.state.reconstruction
+        state, scenario = self.state, self._controls.scenario
         if "reconstruction" in changed:
-            self._outcomes = {}
-            self._views.scenario.show(reconstruction.period, reconstruction.section)
+            self._answers = Answers({})
         if not changed & {"reconstruction", "scenario", "pinned"}:
             return
-        pinned = [self._solve_if_possible(scenario) for scenario in state.pinned]
-        kept = (self._controls.scenario, *state.pinned)
-        self._outcomes = {scenario: outcome for scenario, outcome in self._outcomes.items() if scenario in kept}
-        self._show_inputs()
-        if changed & {"reconstruction", "pinned"}:
-            self._controls.show_pinned(pinned)
-        outcome = self._solve_if_possible(self._controls.scenario)
-        numbers = outcome_numbers(outcome, state.look) if outcome else []
-        self._numbers.html = number_strip(numbers, reconstruction)
-        self._player.visible = outcome is not None
-        if outcome:
-            self._views.draw_curves(reconstruction, outcome, pinned)
-            self._draw_maps()
-        else:
-            for plot in self._views.all:
-                plot.clear()
-                plot.notice("No result: see the note on the left.")
+        self._bar.visible, self._solving = scenario.start_from == "replay", True
+        if "tab" in changed or not self._bar.visible:
+            self._panel.value = ANSWER
+        self._controls.show()
+        self._editor.show_events()
+        self._editor.show_waiting()
+        if self._bar.visible and not self._answers.replay:
+            self._verdict.html = paragraph("Fitting a model of the day’s causes…", "help")
+        self._show_panel()
+        self._range_job.cancel()
+        work = partial(_answer, state.reconstruction, (scenario, *state.pinned), self._answers.outcomes)
+        self._job.start(work, partial(self._show, state.reconstruction, scenario))
 
-    def _solve(self, scenario: Scenario) -> Outcome:
-        if scenario not in self._outcomes:
-            self._outcomes[scenario] = what_if(self.state.reconstruction, scenario)
-        return self._outcomes[scenario]
-
-    def _solve_if_possible(self, scenario: Scenario) -> Outcome | None:
-        """A scenario can stop being answerable, as when the section no longer holds its events. It is still kept."""
-        try:
-            return self._solve(scenario)
-        except InputError:
-            return None
-
-    def _set_scenario(self, scenario: Scenario) -> None:
-        if self._solve_if_possible(self._controls.scenario):
-            self._solve(scenario)
-        self.state.scenario = scenario
-
-    def _show_inputs(self) -> None:
-        scenario = self._controls.scenario
-        try:
-            notes = "".join(paragraph(note, "warning") for note in self._solve(scenario).notes)
-        except InputError as error:
-            notes = paragraph(str(error), "error")
-        self._controls.show(notes)
-        self._table.value = self._cells.frame(scenario.events)
-
-    def _draw_maps(self) -> None:
-        reconstruction, scenario, plot = self.state.reconstruction, self._controls.scenario, self._views.scenario
-        if not (outcome := self._solve_if_possible(scenario)):
+    def _show(self, reconstruction: Reconstruction, scenario: Scenario, answers: Answers) -> None:
+        state = self.state
+        if reconstruction is not state.reconstruction or scenario != self._controls.scenario:
             return
-        self._views.draw_maps(reconstruction, scenario, outcome)
-        ends = [ends_of(event, reconstruction.section) for event in scenario.events]
-        plot.trace("handles", *np.reshape(ends, (-1, 2)).T)
-        plot.notice("" if scenario.events else "Drag across this plot to place an event.")
-        obstacles = [(path.t.tolist(), path.x.tolist()) for path in outcome.paths]
-        moment = np.nan_to_num(outcome.longest_queue_time, nan=sum(reconstruction.period) / 2)
-        self._player.load(
-            Scene(traffic_in(reconstruction, scenario, outcome), *plot.in_view, obstacles=obstacles), moment
-        )
+        self._answers, self._solving = answers, False
+        outcome, pinned = answers.of(scenario), [answers.of(each) for each in state.pinned]
+        problem = paragraph(in_page_terms(str(answers.outcomes[scenario])), "error") if outcome is None else ""
+        self._verdict.html = verdict(outcome.replay) if outcome and outcome.replay else problem
+        self._controls.on_ramps = answers.replay.on_ramps if answers.replay else ()
+        self._controls.show_answers(assumptions(reconstruction, outcome) if outcome else problem, pinned)
+        self._editor.show(outcome, pinned)
+        self._show_panel()
+        if outcome:
+            self._range_job.start(partial(range_text, outcome), self._editor.show_range)
 
-    def _set_events(self, changed: list[Event] | tuple[Event, ...]) -> None:
-        self._set_scenario(replace(self._controls.scenario, events=tuple(changed)))
+    def _show_panel(self) -> None:
+        name, replay = self._panel.value, self._answers.replay
+        for each, slot in self._slots.items():
+            slot.visible = each == name and (name == ANSWER or replay is not None)
+        if name == ANSWER or self._solving:
+            return
+        if name not in self._panels and replay:
+            self._panels[name] = REPLAY_PANELS[name](self, self._controls)
+        if replay:
+            self._panels[name].show(replay)
+            if not self._slots[name].objects:
+                self._slots[name].objects = [self._panels[name].layout]
 
-    def _begin_drag(self, event: Any) -> None:
-        self._drag_start = self._views.scenario.to_road(event.x, event.y)
+    def _spring_back(self) -> None:
+        self._controls.show()
+        self._editor.show_events()
+        self._show_panel()
 
-    def _end_drag(self, event: Any) -> None:
-        plot, reconstruction, controls = self._views.scenario, self.state.reconstruction, self._controls
-        (start, end), (entry, exit) = plot.in_view
-        if start <= self._drag_start[0] <= end and entry <= self._drag_start[1] <= exit:
-            stroke = self._drag_start, plot.to_road(event.x, event.y)
-            road = plot.in_view, reconstruction.section, reconstruction.diagram
-            self._set_events(events_after_drag(controls.scenario.events, stroke, controls.kind.value, *road))
 
-    def _add_event(self) -> None:
-        reconstruction, kind = self.state.reconstruction, self._controls.kind.value
-        t = np.interp([0.15, 0.3], [0, 1], reconstruction.period).round().tolist()
-        x = np.interp([0.2 if kind == "slow_vehicle" else 0.6, 0.8], [0, 1], reconstruction.section).round().tolist()
-        self._set_events(
-            [*self._controls.scenario.events, new_event(kind, (t[0], x[0]), (t[1], x[1]), reconstruction.diagram)]
-        )
-
-    def _edit(self, edit: Any) -> None:
-        changed = list(self._controls.scenario.events)
-        changed[edit.row] = self._cells.edited(changed[edit.row], edit.column, str(edit.value))
-        self._set_events(changed)
-
-    def _delete(self, click: Any) -> None:
-        self._set_events([event for index, event in enumerate(self._controls.scenario.events) if index != click.row])
+def _answer(
+    reconstruction: Reconstruction, scenarios: tuple[Scenario, ...], known: dict[Scenario, Outcome | InputError]
+) -> Answers:
+    """A scenario can stop being answerable, as when the section no longer holds its events. It is still kept."""
+    outcomes: dict[Scenario, Outcome | InputError] = {}
+    for scenario in scenarios:
+        try:
+            outcomes[scenario] = known.get(scenario) or what_if(reconstruction, scenario)
+        except InputError as error:
+            outcomes[scenario] = error
+    replay = None
+    # If the edits will not do, the values are shown without them, so that they can be undone.
+    for edits in (scenarios[0].edits, ()) if scenarios[0].start_from == "replay" else ():
+        with suppress(InputError):
+            replay = replay or fit_replay(reconstruction, edits)
+    if isinstance(outcome := outcomes[scenarios[0]], Outcome):
+        # A replay's surfaces are built when they are first read, which must not be on the event loop.
+        for surface in (outcome.baseline, outcome.scenario):
+            surface.crossing_time(0.0, reconstruction.section[0])
+    return Answers(outcomes, replay)

@@ -1,31 +1,33 @@
 """A scenario beside its baseline: both roads, their difference, travel times and the queue."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.outcome import Outcome
 from ...data.analysis.what_if.scenario import Scenario
-from ...solver.arrays import Bools
 from .colours import SERIES
-from .layers import Dots, Line, Raster, Words
-from .look import Axis, Look, amount, round_up
+from .layers import Dots, Line, Raster, Symbols, Words
+from .look import Axis, Look, round_up
 from .plot import Plot
 from .road import TimeSpacePlot, speed_layer
 from .sampling import Traffic
 
 # Scenarios. The plots have no more colours that can be told apart.
 MOST_PINNED = 6
+# Of the view's width. The marks of the on-ramps stand this far in, so that they are whole.
+RAMP_INSET = 0.01
 
 
 class OutcomeViews:
     """The three maps zoom together."""
 
-    def __init__(self, look: Look) -> None:
-        self.look = look
+    def __init__(self, look: Look, *, editable: bool = True) -> None:
+        self.look, self._editable = look, editable
         events = [
+            Symbols("ramps", "training", "on-ramp", marker="right", size=9, hollow=True),
             Line("halo", "halo", width=8),
             Line("events", "event", "events", width=4),
             Dots("handles", "focus", "drag to stretch", size=10),
@@ -44,16 +46,18 @@ class OutcomeViews:
         departure = Axis("Departure", look.time_axis.unit, clock=look.time_axis.clock)
         self.times = Plot("departures", "", look, (departure, Axis("Travel time", "s")), [*pinned, scenario, baseline])
         length = Axis("Length", look.place.name, look.place_axis.digits)
-        self.queue = Plot("queue", "", look, (look.time_axis, length), [*pinned, scenario])
+        self.queue = Plot("queue", "", look, (look.time_axis, length), [*pinned, scenario, baseline])
 
     @property
     def all(self) -> tuple[Plot, ...]:
         return self.scenario, self.baseline, self.difference, self.times, self.queue
 
     def draw_maps(self, reconstruction: Reconstruction, scenario: Scenario, outcome: Outcome) -> None:
-        known = _known_in(reconstruction, scenario)
-        before = Traffic(outcome.baseline, outcome.baseline_label_range, reconstruction.diagram, known)
-        after = self.scenario.paint_speeds(traffic_in(reconstruction, scenario, outcome))
+        traffic = traffic_in(reconstruction, scenario, outcome)
+        before = replace(
+            traffic, surface=outcome.baseline, labels=outcome.baseline_label_range, diagram=reconstruction.diagram
+        )
+        after = self.scenario.paint_speeds(traffic)
         change = after - self.baseline.paint_speeds(before, (after.shape[0], after.shape[1]))
         self.difference.paint(
             "change", change * self.look.speed.factor, (-self.look.speed_limit, self.look.speed_limit)
@@ -62,6 +66,9 @@ class OutcomeViews:
         x = np.concatenate([[], *(np.append(path.x, np.nan) for path in outcome.paths)])
         self.baseline.notice("")
         self.difference.notice("")
+        ramps, (start, end) = outcome.replay.on_ramps if outcome.replay else (), self.scenario.in_view[0]
+        self.scenario.trace("ramps", np.full(len(ramps), start + RAMP_INSET * (end - start)), ramps)
+        self.scenario.retitle("Scenario", without=["ramps"] * (not ramps) + ["handles"] * (not self._editable))
         self.scenario.trace("halo", t, x)
         self.scenario.trace("events", t, x)
         starts = [(e.start - self.look.midnight, e.position * self.look.place.factor) for e in scenario.events]
@@ -84,28 +91,21 @@ class OutcomeViews:
         times = np.concatenate([outcome.baseline_travel_time, *(each.scenario_travel_time for each in shown.values())])
         self.times.frame(look.times(reconstruction.period), (0, round_up(1.05 * np.nanmax(times, initial=1.0))))
         end = max(each.queue_time.max(initial=reconstruction.period[1]) for each in shown.values())
-        longest = max(100.0, *(each.longest_queue for each in shown.values()))
+        before = outcome.baseline_queue_length
+        self.queue.points("baseline", outcome.queue_time[: before.size] - look.midnight, before * look.place.factor)
+        longest = max(100.0, before.max(initial=0.0), *(each.longest_queue for each in shown.values()))
         self.queue.frame(look.times((reconstruction.period[0], end)), (0, round_up(1.05 * longest * look.place.factor)))
         self.times.retitle("Travel time by departure", without=absent)
-        self.queue.retitle("The events’ own queue", without=absent)
-        self.queue.notice("" if any(each.longest_queue for each in shown.values()) else "No event holds anyone up.")
+        if outcome.replay:
+            self.queue.retitle("Longest queue", without=absent)
+        else:
+            self.queue.retitle("The events’ own queue", without=[*absent, "baseline"])
+        quiet = not (outcome.replay or any(each.longest_queue for each in shown.values()))
+        self.queue.notice("No event holds anyone up." * quiet)
 
 
 def traffic_in(reconstruction: Reconstruction, scenario: Scenario, outcome: Outcome) -> Traffic:
+    """Measured traffic is known where its estimate is. Traffic that a model makes is known everywhere."""
+    known = reconstruction.estimate.is_known if scenario.start_from == "measured" else None
     diagram = scenario.diagram or reconstruction.diagram
-    return Traffic(outcome.scenario, outcome.scenario_label_range, diagram, _known_in(reconstruction, scenario))
-
-
-def _known_in(reconstruction: Reconstruction, scenario: Scenario) -> Callable[[ArrayLike, ArrayLike], Bools] | None:
-    """Measured traffic is known where its estimate is. Traffic that the model makes is known everywhere."""
-    return reconstruction.estimate.is_known if scenario.start_from == "measured" else None
-
-
-def outcome_numbers(outcome: Outcome, look: Look) -> list[tuple[str, str]]:
-    return [
-        ("added delay", amount(outcome.added_delay, "veh·h", 1, signed=True)),
-        ("delay in the baseline", amount(outcome.baseline_delay, "veh·h", 1)),
-        ("delay in the scenario", amount(outcome.scenario_delay, "veh·h", 1)),
-        ("longest queue", amount(outcome.longest_queue, look.place, look.place_axis.digits)),
-        ("backlog clears at", look.time_text(outcome.clearing_time)),
-    ]
+    return Traffic(outcome.scenario, outcome.scenario_label_range, diagram, known, outcome.replay is not None)

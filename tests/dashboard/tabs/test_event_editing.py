@@ -4,7 +4,7 @@ from probewave.dashboard.components.event_table import EventCells
 from probewave.dashboard.tabs.event_editing import events_after_drag
 from probewave.dashboard.views.look import Look
 from probewave.data import InputError
-from probewave.solver import Incident, SlowVehicle
+from probewave.solver import Incident, LaneChange, SlowVehicle
 from support.steady import DIAGRAM
 
 CLOSURE, TRUCK = Incident(500, 100, 200, 0.4), SlowVehicle(0, 300, 400, 5, 0.1)
@@ -32,3 +32,26 @@ def test_cells_are_in_the_units_and_on_the_clock_shown():
     for column, text in (("Until", "soon"), ("At (mi)", "nan"), ("Cycle (s)", "60"), ("Capacity left (%)", "140")):
         with pytest.raises(InputError):
             cells.edited(event, column, text)
+
+
+WORKS = LaneChange(200, 600, 100, 200, -1)
+
+
+@pytest.mark.parametrize(
+    ("drag", "expected"),
+    [
+        (((400, 900), (300, 100)), (WORKS, LaneChange(100, 900, 300, 400, -1))),
+        (((300, 100), (400, 100)), (WORKS, LaneChange(100, 400, 300, 400, -1))),
+        (((120, 500), (140, 600)), (LaneChange(300, 700, 120, 220, -1),)),
+        (((200, 600), (250, 800)), (LaneChange(200, 800, 100, 250, -1),)),
+    ],
+)
+def test_a_stretch_is_drawn_moved_and_stretched_as_a_box(drag, expected):
+    assert events_after_drag((WORKS,), drag, "lane_change", ((0, 600), (0, 1000)), (0, 1000), DIAGRAM) == expected
+
+
+def test_a_stretch_typed_beyond_its_end_moves_whole():
+    cells = EventCells(Look())
+    assert cells.edited(WORKS, "At (m)", "700") == LaneChange(700, 1100, 100, 200, -1)
+    with pytest.raises(InputError, match="downstream"):
+        cells.edited(WORKS, "To (m)", "100")

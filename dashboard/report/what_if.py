@@ -1,0 +1,50 @@
+"""A what-if answer in words, as HTML that the page and the report share."""
+
+from collections.abc import Iterable
+
+from ...data.analysis.reconstruction import Reconstruction
+from ...data.analysis.what_if.outcome import Outcome
+from ..components.messages import in_page_terms
+from ..components.readout import heading, paragraph
+from ..views.look import Look, amount
+from .congestion import hours
+from .stations import ramps_in_what_if
+
+# Vehicle-hours. Less is not worth a word.
+NOTABLE_DELAY = 1.0
+
+
+def outcome_numbers(outcome: Outcome, look: Look, span: str = "") -> list[tuple[str, str]]:
+    """``span`` is the added delay's range, where that has been found."""
+    digits = int(max(outcome.baseline_delay, outcome.scenario_delay) < 1000)
+    numbers = [
+        ("added delay", amount(outcome.added_delay, "veh·h", digits, signed=True)),
+        *([("its range (veh·h)", span)] if span else []),
+        ("delay in the baseline", amount(outcome.baseline_delay, "veh·h", digits)),
+        ("delay in the scenario", amount(outcome.scenario_delay, "veh·h", digits)),
+        ("longest queue", amount(outcome.longest_queue, look.place, look.place_axis.digits)),
+    ]
+    return numbers if outcome.replay else [*numbers, ("backlog clears at", look.time_text(outcome.clearing_time))]
+
+
+def range_text(outcome: Outcome) -> str:
+    """Slow the first time, since it takes further runs. Empty if the answer has no range."""
+    low, high = outcome.added_delay_range
+    digits = int(max(-low, high) < 100)
+    return " to ".join(amount(end, "", digits, signed=True) for end in (low, high)) if high > low else ""
+
+
+def assumptions(reconstruction: Reconstruction, outcome: Outcome) -> str:
+    """All the notes, but for a replay's verdict, which has a place of its own."""
+    if not outcome.replay:
+        notes = (paragraph(in_page_terms(note), "warning") for note in outcome.notes)
+        return ramps_in_what_if(reconstruction) + "".join(notes)
+    notes = [note for note in outcome.notes if note != outcome.replay.verdict]
+    if abs(outcome.added_waiting) > NOTABLE_DELAY:
+        more = "grows" if outcome.added_waiting > 0 else "falls"
+        notes.insert(0, f"Waiting at the entry and on ramps {more} by {hours(abs(outcome.added_waiting))}.")
+    return note_list("What the answer assumes", notes)
+
+
+def note_list(title: str, notes: Iterable[str]) -> str:
+    return heading(title) + "".join(paragraph(in_page_terms(note), "note") for note in notes)

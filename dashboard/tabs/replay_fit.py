@@ -1,0 +1,31 @@
+"""The replay beside the measured day, with its errors."""
+
+from ...data.analysis.what_if.replay import Replay
+from ..components import widgets
+from ..components.readout import Readout
+from ..report.replay import fit_errors
+from ..views.replay import ReplayViews
+from .scenario_controls import ScenarioControls
+from .tab import Tab
+
+
+class ReplayFit:
+    def __init__(self, tab: Tab, controls: ScenarioControls) -> None:
+        self.state, self._views, self._errors = tab.state, ReplayViews(tab.state.look), Readout()
+        self._replay: Replay | None = None
+        for plot in (self._views.measured, self._views.replayed):
+            tab.on_zoom(plot, self._draw_maps)
+        parts = dict(zip(("measured", "replayed", "times"), map(widgets.pane, self._views.all), strict=True))
+        parts["errors"] = widgets.card(self._errors, grow=True)
+        halves = "repeat(2, minmax(0, 1fr))"
+        self.layout = widgets.grid("measured replayed / times errors", halves, halves, parts)
+
+    def show(self, replay: Replay) -> None:
+        if replay is not self._replay:
+            self._replay, self._errors.html = replay, fit_errors(replay)
+            self._views.draw_times(self.state.reconstruction, replay)
+            self._draw_maps()
+
+    def _draw_maps(self) -> None:
+        if self._replay:
+            self._views.draw_maps(self.state.reconstruction, self._replay)

@@ -1,0 +1,139 @@
+"""Draw events on the road or type them in a table, and see what they would have done."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events, models
+
+from ...data.analysis.what_if.outcome import Outcome
+from ...solver.simulation import Event
+from ..components import widgets
+from ..components.event_table import EventCells
+from ..components.player import Player, Scene
+from ..components.readout import Readout
+from ..report.headline import number_strip
+from ..report.what_if import outcome_numbers
+from ..views.what_if import OutcomeViews, traffic_in
+from .event_editing import at_ramp, ends_of, events_after_drag
+from .scenario_controls import ScenarioControls
+from .tab import Tab
+
+# The stroke follows the pointer without the server's help.
+_DRAG_PREVIEW_JS = """
+const {event_name, x, y} = cb_obj, [t0, x0] = event_name == "panstart" ? [x, y] : [sketch.data.x[0], sketch.data.y[0]]
+sketch.data = event_name == "panend" ? {x: [], y: []} : {x: [t0, x], y: [x0, y]}
+"""
+
+
+class ScenarioEditor:
+    def __init__(self, tab: Tab, controls: ScenarioControls) -> None:
+        self.state, self._controls, guard = tab.state, controls, tab.state.actions.guard
+        look = self.state.look
+        self._views, self._cells = OutcomeViews(look), EventCells(look)
+        self._player, self._numbers = Player("what-if", look), Readout(height=44)
+        self._outcome: Outcome | None = None
+        self._drag_start = 0.0, 0.0
+        columns = self._cells.columns
+        table = pn.widgets.Tabulator(
+            self._cells.frame(()),
+            editors={"Event": None, **{column: {"type": "input", "selectContents": True} for column in columns}},
+            formatters={column: {"type": "plaintext"} for column in ("Event", *columns)},
+            buttons={"delete": '<button aria-label="Delete">✕</button>'},
+            widths={"Event": 112},
+            sortable=False,
+            selectable=False,
+            configuration={"keybindings": False, "placeholder": "Events appear here. Click a cell to edit it."},
+            sizing_mode="stretch_both",
+        )
+        self._table = widgets.table(table)
+        self._table.on_edit(guard(self._edit))
+        self._table.on_click(guard(self._delete), "delete")
+        self._listen_to_plots(tab)
+        parts = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
+        parts.update(
+            numbers=widgets.card(self._numbers),
+            play=widgets.card(self._player, grow=True),
+            events=widgets.card(self._table, grow=True),
+        )
+        areas = (
+            "numbers numbers numbers / scenario scenario departures / baseline difference queue / events events play"
+        )
+        rows = "auto minmax(0, 5fr) minmax(0, 4fr) minmax(120px, 2.4fr)"
+        self.layout = widgets.grid(areas, "repeat(3, minmax(0, 1fr))", rows, parts)
+
+    def _listen_to_plots(self, tab: Tab) -> None:
+        scenario, guard = self._views.scenario, self.state.actions.guard
+        sketch = scenario.renderers["sketch"].data_source
+        sketch.syncable = False
+        for event in (events.PanStart, events.Pan, events.PanEnd):
+            scenario.figure.js_on_event(event, models.CustomJS(args={"sketch": sketch}, code=_DRAG_PREVIEW_JS))
+        scenario.figure.on_event(events.PanStart, self._begin_drag)
+        scenario.figure.on_event(events.PanEnd, guard(self._end_drag))
+        for plot in (scenario, self._views.baseline, self._views.difference):
+            tab.on_zoom(plot, self._draw_maps)
+        for plot in self._views.all:
+            plot.add_time_cursor("what-if")
+
+    def show_events(self) -> None:
+        reconstruction = self.state.reconstruction
+        self._views.scenario.show(reconstruction.period, reconstruction.section)
+        self._table.value = self._cells.frame(self._controls.scenario.events)
+
+    def show_waiting(self) -> None:
+        """The plots stay until there are new ones, but no number stands beside events that it is not for."""
+        self._outcome = None
+        self._numbers.html = number_strip([("of the scenario", "Working out the answer…")], self.state.reconstruction)
+
+    def show(self, outcome: Outcome | None, pinned: Sequence[Outcome | None]) -> None:
+        self._outcome, self._player.visible = outcome, outcome is not None
+        self.show_range("")
+        if outcome:
+            self._views.draw_curves(self.state.reconstruction, outcome, pinned)
+            self._draw_maps()
+            return
+        for plot in self._views.all:
+            plot.clear()
+            plot.notice("No result: see the note on the left.")
+
+    def show_range(self, span: str) -> None:
+        numbers = outcome_numbers(self._outcome, self.state.look, span) if self._outcome else []
+        self._numbers.html = number_strip(numbers, self.state.reconstruction)
+
+    def _draw_maps(self) -> None:
+        reconstruction, scenario, plot = self.state.reconstruction, self._controls.scenario, self._views.scenario
+        if not (outcome := self._outcome):
+            return
+        self._views.draw_maps(reconstruction, scenario, outcome)
+        ends = [ends_of(event, reconstruction.section) for event in scenario.events]
+        plot.trace("handles", *np.reshape(ends, (-1, 2)).T)
+        plot.notice("" if scenario.events or scenario.demand_scale != 1 else "Drag across this plot to place an event.")
+        obstacles = [(path.t.tolist(), path.x.tolist()) for path in outcome.paths if (np.diff(path.t) >= 0).all()]
+        moment = np.nan_to_num(outcome.longest_queue_time, nan=sum(reconstruction.period) / 2)
+        self._player.load(
+            Scene(traffic_in(reconstruction, scenario, outcome), *plot.in_view, obstacles=obstacles), moment
+        )
+
+    def _begin_drag(self, event: Any) -> None:
+        self._drag_start = self._views.scenario.to_road(event.x, event.y)
+
+    def _end_drag(self, event: Any) -> None:
+        plot, reconstruction, controls = self._views.scenario, self.state.reconstruction, self._controls
+        (start, end), (entry, exit) = plot.in_view
+        if start <= self._drag_start[0] <= end and entry <= self._drag_start[1] <= exit:
+            stroke, before = (self._drag_start, plot.to_road(event.x, event.y)), controls.scenario.events
+            road = plot.in_view, reconstruction.section, reconstruction.diagram
+            after = events_after_drag(before, stroke, controls.kind, *road)
+            self._set_events([each if each in before else at_ramp(each, controls.on_ramps) for each in after])
+
+    def _set_events(self, changed: Sequence[Event]) -> None:
+        self._controls.change(events=tuple(changed))
+
+    def _edit(self, edit: Any) -> None:
+        changed = list(self._controls.scenario.events)
+        changed[edit.row] = self._cells.edited(changed[edit.row], edit.column, str(edit.value))
+        self._set_events(changed)
+
+    def _delete(self, click: Any) -> None:
+        self._set_events([event for index, event in enumerate(self._controls.scenario.events) if index != click.row])

@@ -1,0 +1,107 @@
+"""When is the cheapest time for an event? Its added delay, for each time at which it might start."""
+
+from ...data.analysis.reconstruction import Reconstruction
+from ...data.analysis.what_if.replay import Replay
+from ...data.analysis.what_if.scenario import Scenario
+from ...data.analysis.what_if.start_times import StartTimeCurve, delay_by_start_time
+from ...data.errors import InputError
+from ..components import widgets
+from ..components.event_table import changed_event, event_name
+from ..components.latest_job import LatestJob
+from ..components.messages import in_page_terms
+from ..components.readout import Readout, paragraph, progress_bar, tiles
+from ..report.congestion import hours
+from ..views.congestion import MINUTE
+from ..views.look import amount
+from ..views.replay import StartTimePlot
+from .scenario_controls import ScenarioControls
+from .tab import Tab
+
+
+class StartTimes:
+    def __init__(self, tab: Tab, controls: ScenarioControls) -> None:
+        self.state, self._controls, actions = tab.state, controls, tab.state.actions
+        self._plot, self._answer, self._job = StartTimePlot(self.state.look), Readout(min_height=44), LatestJob(actions)
+        self._curve: StartTimeCurve | None = None
+        self._question: object = None
+        self._event = actions.on_change(widgets.select("Event to move", [], width=190), lambda _: self._find())
+        self._move = actions.on_click(widgets.button("Move it there", width=110), self._move_to_cheapest)
+        self._answer.align = self._move.align = "end"
+        self._plot.on_click(actions.guard(lambda x, y: self._move_to(x + self.state.look.midnight)))
+        about = "The event keeps its duration, and the other events stay. Click the plot to start it at that time."
+        top = widgets.card(
+            widgets.row(self._event, self._answer, self._move, gap=20), Readout(paragraph(about, "help"))
+        )
+        self.layout = widgets.grid(
+            "top / plot", "1fr", "auto minmax(0, 1fr)", {"top": top, "plot": widgets.pane(self._plot)}
+        )
+
+    def show(self, replay: Replay) -> None:
+        events = self._controls.scenario.events
+        options = {f"{index + 1} {event_name(event)}": index for index, event in enumerate(events)}
+        if options != self._event.options:
+            self._event.param.update(options=options, value=len(events) - 1 if events else None)
+        self._find()
+
+    def _find(self) -> None:
+        reconstruction, scenario, index = self.state.reconstruction, self._controls.scenario, self._event.value
+        if index is None or index >= len(scenario.events):
+            self._job.cancel()
+            self._question = None
+            self._show_none("", "Add an event on the left first, such as a lane closure.")
+            return
+        # Moving the event in time leaves its curve as it is.
+        event, events = scenario.events[index], list(scenario.events)
+        events[index] = changed_event(event, {"start": 0.0, "end": round(event.end - event.start, 3)})
+        question = reconstruction, events, index, scenario.demand_scale, scenario.edits
+        if question != self._question:
+            self._question = question
+            self._show_none(progress_bar("Trying each start time", None), "")
+            self._job.start(lambda: _curve(reconstruction, scenario, index), self._show)
+        elif self._curve:
+            self._show(self._curve)
+
+    def _show_none(self, html: str, notice: str) -> None:
+        self._curve, self._answer.html, self._move.disabled = None, html, True
+        self._plot.clear()
+        self._plot.notice(notice)
+
+    def _show(self, curve: StartTimeCurve | InputError) -> None:
+        look, events, index = self.state.look, self._controls.scenario.events, self._event.value
+        if isinstance(curve, InputError):
+            self._show_none(paragraph(in_page_terms(str(curve)), "error"), "")
+            return
+        self._curve, self._move.disabled = curve, bool(curve.cut_short.all())
+        if index >= len(events):
+            return
+        event, best = events[index], curve.start.searchsorted(curve.cheapest_start)
+        self._plot.draw(curve, self.state.reconstruction.period, event.start)
+        numbers = [
+            (
+                f"cheapest start for {amount((event.end - event.start) / MINUTE, 'min')}",
+                look.time_text(curve.start[best]),
+            ),
+            ("added then", hours(curve.added_delay[best])),
+            ("its range (veh·h)", f"{hours(curve.low[best], '')} to {hours(curve.high[best], '')}"),
+        ]
+        unknown = "From every start, the event’s queue outlasts the period, so the cheapest is not known."
+        self._answer.html = paragraph(unknown, "warning") if curve.cut_short.all() else tiles(numbers)
+
+    def _move_to_cheapest(self) -> None:
+        if self._curve:
+            self._move_to(self._curve.cheapest_start)
+
+    def _move_to(self, time: float) -> None:
+        if self._curve:
+            start = float(self._curve.start[abs(self._curve.start - time).argmin()])
+            events, index = list(self._controls.scenario.events), self._event.value
+            duration = events[index].end - events[index].start
+            events[index] = changed_event(events[index], {"start": start, "end": start + duration})
+            self._controls.change(events=tuple(events))
+
+
+def _curve(reconstruction: Reconstruction, scenario: Scenario, index: int) -> StartTimeCurve | InputError:
+    try:
+        return delay_by_start_time(reconstruction, scenario, index)
+    except InputError as error:
+        return error

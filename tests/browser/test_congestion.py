@@ -1,0 +1,64 @@
+import pytest
+
+from probewave.data import SavedStudy, Settings, find_congestion, reconstruct, save_study, simulated_corridor
+from support.browser import served
+from support.twins import lwr_study
+
+
+def open_corridor(visit):
+    app = visit("?tab=congestion")
+    app.sees("beyond the exit")
+    app.choose("Data set", "Simulated corridor")
+    app.sees("4.2 km")
+    return app
+
+
+def test_the_page_and_the_report_have_the_librarys_figures(visit):
+    app, result = open_corridor(visit), reconstruct(simulated_corridor())
+    congestion = find_congestion(result)
+    assert app.tile("time spent") == f"{congestion.vehicle_hours:.0f} veh·h"
+    places = [each.position / 1000 for each in congestion.bottlenecks]
+    assert app.layer("bottlenecks", "heads")[::2] == pytest.approx(places)
+    assert max(app.layer("trip-times", "travel")) == pytest.approx(congestion.travel_times.max() / 60, abs=0.01)
+    app.press("Show bottleneck 2")
+    assert max(app.until(lambda: app.layer("bottlenecks", "selected"))) == pytest.approx(places[1], abs=0.2)
+
+    speed, slower = app.page.get_by_label("Reference speed"), find_congestion(result, 60 / 3.6)
+    speed.fill("0")
+    speed.press("Enter")
+    app.sees("The reference speed must be from 1")
+    app.until(lambda: speed.input_value() != "0")
+    speed.fill("60")
+    speed.press("Enter")
+    app.until(lambda: app.tile("delay") == f"{slower.delay:.1f} veh·h")
+    app.tab("Export")
+    report = app.download("Download the report").read_text(encoding="utf-8")
+    assert f"<b>{slower.delay:.1f} veh·h</b>" in report
+    assert f">{slower.bottlenecks[0].delay:.1f}</td>" in report
+    app.tab("Congestion")
+    app.press("Free speed")
+    app.until(lambda: app.tile("delay") == f"{congestion.delay:.0f} veh·h")
+
+
+def test_a_bottleneck_leads_to_what_its_clearance_would_save(visit):
+    app = open_corridor(visit)
+    app.press("What if bottleneck 1 were cleared")
+    app.sees("1 clearance")
+    app.sees("lifts the bottleneck at 4,")
+    assert app.tile("added delay").startswith("−")
+
+
+def test_days_of_one_road_are_compared(visit, tmp_path):
+    for seed in (0, 1):
+        save_study(SavedStudy(lwr_study("merge", seed), Settings()), tmp_path / f"{seed}.probewave")
+    with served(tmp_path / "0.probewave") as url:
+        app = visit("?tab=data", url)
+        app.page.locator("input[type=file]").first.set_input_files(tmp_path / "1.probewave")
+        app.wait_for_plot("road")
+        app.tab("Congestion")
+        app.press("All 2 days")
+        app.sees("2 of 2 · recurs")
+        app.sees("the 95th percentile is little more than the slowest")
+        median, worst = (app.layer("reliability", layer) for layer in ("median", "worst"))
+        assert min(median) == pytest.approx(8000 / 30 / 60, rel=0.05)
+        assert worst != median and all(high >= middle for high, middle in zip(worst, median, strict=True))

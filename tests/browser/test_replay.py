@@ -1,0 +1,106 @@
+"""What-if on a replay of simulated LWR traffic, whose twins give the true answers."""
+
+import json
+
+import pytest
+
+from probewave.data import SavedStudy, Scenario, Settings, open_study, save_study
+from support.browser import served
+from support.twins import lwr_study, lwr_twin
+
+
+@pytest.fixture(scope="module")
+def merge(tmp_path_factory):
+    path = tmp_path_factory.mktemp("merge") / "merge.probewave"
+    save_study(SavedStudy(lwr_study("merge"), Settings()), path)
+    with served(path) as url:
+        yield url
+
+
+@pytest.fixture
+def app(visit, merge):
+    app = visit("?tab=what-if", merge)
+    app.sees("The replay matches the measured day")
+    return app
+
+
+def number(text):
+    return float(text.split()[0].replace("−", "-").replace(",", ""))
+
+
+def cell(app, column, row=0):
+    return app.page.locator(".tabulator-row").filter(visible=True).nth(row).locator(f'[tabulator-field^="{column}"]')
+
+
+def type_in(app, column, text, row=0):
+    app.page.wait_for_timeout(600)
+    cell(app, column, row).click()
+    cell(app, column, row).locator("input").fill(text)
+    app.page.keyboard.press("Enter")
+
+
+def test_a_drawn_closure_has_an_answer_a_range_and_a_cheapest_time(app):
+    app.drag_plot("scenario", (600, 2.8), (1500, 3.4))
+    assert cell(app, "Event").inner_text() == "1 lane closure"
+    assert float(cell(app, "To").inner_text()) == pytest.approx(3.4, abs=0.1)
+    low, high = map(number, app.tile("its range").split(" to "))
+    added = number(app.tile("added delay"))
+    assert low < added < high
+    assert added == pytest.approx(lwr_twin("merge", "closure").added_delay, rel=0.25)
+    app.sees("No one diverts")
+    app.sees("capacity drop")
+    app.press("Measured traffic")
+    app.sees("works on the replay only")
+
+    app.press("Cheapest time")
+    cheapest = number(app.tile("cheapest start"))
+    assert cheapest > 2400  # after the peak
+    assert min(app.layer("start-times", "delay")) < added / 10
+    app.press("Move it there")
+    app.until(lambda: app.layer("start-times", "now", "x") == [cheapest] * 2)
+    app.press("Answer")
+    assert float(cell(app, "From").inner_text()) == cheapest
+    app.until(lambda: number(app.tile("added delay")) < added / 10)
+
+
+def test_each_new_kind_of_event_can_be_added(app):
+    kinds = ("Clear a bottleneck", "Meter a ramp at a fixed rate", "Meter a ramp by ALINEA", "Scale a ramp’s demand")
+    for row, kind in enumerate((*kinds, "Set a speed limit")):
+        app.choose("Kind of event", kind)
+        app.press("Add to the table")
+        cell(app, "Event", row).wait_for()
+    assert [cell(app, "At", row).inner_text() for row in (1, 2, 3)] == ["2"] * 3
+    assert (cell(app, "Rate", 1).inner_text(), cell(app, "Speed", 4).inner_text()) == ("600", "80")
+    app.tile("its range")
+    type_in(app, "At", "4.2", 1)
+    app.sees("is not at an on-ramp")
+    app.press("Clear")
+    app.slide("Demand", 94)
+    app.tile("its range")
+    assert number(app.tile("added delay")) == pytest.approx(lwr_twin("merge", "less demand").added_delay, rel=0.25)
+
+
+def test_an_edit_spoils_the_fit_and_is_saved(app):
+    app.press("Replay’s fit")
+    app.sees("Travel times within 15% (FHWA)")
+    assert max(app.layer("replay-times", "replay")) == pytest.approx(
+        max(app.layer("replay-times", "measured")), rel=0.2
+    )
+    assert app.image("measured") != app.image("replayed")
+
+    app.press("Fitted values")
+    app.choose("Show", "Links: capacity")
+    app.sees("only bounded")
+    type_in(app, "Value", "99999")
+    app.sees("Capacity must be from 36 to 36,000 veh/h")
+    type_in(app, "Value", "3000")
+    app.sees("too poorly to trust")
+    app.sees("your edit")
+    scenario = Scenario.from_dict(json.loads(app.download("Download the scenario").read_text()))
+    assert [(edit.quantity, edit.value) for edit in scenario.edits] == [("capacity", pytest.approx(3000 / 3600))]
+    app.tab("Export")
+    assert open_study(app.download("Download the study")).scenario == scenario
+    assert "too poorly to trust" in app.download("Download the report").read_text(encoding="utf-8")
+    app.tab("What-if")
+    app.press("Undo the edits")
+    app.sees("The replay matches the measured day")
