@@ -40,11 +40,13 @@ def bottleneck_list(congestion: Congestion, look: Look, *, buttons: bool = False
             bound + hours(each.delay, ""),
         ]
         rows.append(
-            row + [Button("Clear it", f"What if bottleneck {rank} were cleared", ("clear", str(index)))] * buttons
+            row
+            + [Button("Clear it", f"What if bottleneck {rank} were cleared", ("clear", str(index)), link=True)]
+            * buttons
         )
     active = "Active" if look.time_axis.clock else "Active (s)"
     columns = ["#", "Head at", active, f"Longest queue ({look.place.name})", "Discharge (veh/h)", "Delay (veh·h)"]
-    table = html_table(columns + ["What if"] * buttons, rows, words=(0, 1, 2))
+    table = html_table(columns + ["What if"] * buttons, rows)
     return (
         heading("Bottlenecks, by the delay that they cause")
         + (table if rows else paragraph("None was found: the head of no queue stands still in this section."))

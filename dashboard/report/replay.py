@@ -26,7 +26,11 @@ _SOURCES = {"measured": "the data", "pooled": "other links", "assumed": "assumed
 
 
 def verdict(replay: Replay) -> str:
-    return paragraph(replay.verdict, "good" if replay.trusted else "error")
+    """In a line or two. ``fit_errors`` has the reasons."""
+    if replay.trusted:
+        return paragraph(replay.verdict, "good")
+    met = [each.met for each in replay.errors.criteria]
+    return paragraph(f"{replay.verdict.split('. ')[0]}. It meets {sum(met)} of {len(met)} tests.", "error")
 
 
 def fit_errors(replay: Replay) -> str:
@@ -59,7 +63,7 @@ def value_row(value: FittedValue, look: Look) -> tuple[str, ...]:
     when = (
         "–".join(short_time(t, look) for t in value.period) + " s" * (not look.time_axis.clock) if value.period else ""
     )
-    known = _SOURCES[value.source] if value.at_least is None else f"≥ only bounded: {amount(value.at_least, unit)} seen"
+    known = _SOURCES[value.source] if value.at_least is None else f"only bounded: ≥ {amount(value.at_least, unit)}"
     return (
         QUANTITY_NAMES[value.quantity],
         start if start == end else f"{start.split()[0]}–{end}",

@@ -12,12 +12,14 @@ from ...data.writing.study_file import SavedStudy
 from ..app.state import State
 from ..components import widgets
 from ..components.latest_job import LatestJob
-from ..components.readout import Readout, progress_bar, tiles
+from ..components.readout import Readout, paragraph, progress_bar, tiles
 from ..report.congestion import bottleneck_list, congestion_numbers, recurrence_list
 from ..views.congestion import BottleneckMap, DeparturePlot, ReliabilityPlot
 from ..views.focus import traffic_of
 from .event_editing import clearance_of
 from .tab import Tab
+
+OPEN_MORE_DAYS = "To see which bottlenecks recur, open other days of this road in the Data tab."
 
 
 class CongestionTab(Tab):
@@ -36,18 +38,18 @@ class CongestionTab(Tab):
         self._speed = actions.on_change(widgets.styled(speed, width=150), self._set_speed)
         self._free = actions.on_click(widgets.button("Free speed", width=84), lambda: self._set_speed(None))
         self._days = actions.on_change(widgets.choices({"This day": False}, width=170), lambda _: self._find())
-        self._totals.align = self._free.align = self._days.align = "end"
+        self._totals.align = self._free.align = "end"
         self._panes = widgets.pane(self._departures), widgets.pane(self._reliability)
         self._panes[1].visible = False
         self._failure_watcher = actions.param.watch(lambda event: self._show_speed(), "failed")
         self.on_zoom(self._map, self._draw_map)
         parts = {
-            "totals": widgets.card(widgets.row(self._totals, self._days, self._speed, self._free)),
+            "totals": widgets.card(widgets.row(self._totals, self._speed, self._free)),
             "map": widgets.pane(self._map),
-            "list": widgets.card(self._list, grow=True),
+            "list": widgets.card(self._days, self._list, gap=4, grow=True),
             "times": list(self._panes),
         }
-        rows = "auto minmax(0, 1.15fr) minmax(0, 1fr)"
+        rows = "auto minmax(0, 1.1fr) minmax(0, 1fr)"
         self.layout = widgets.grid("totals totals / map map / list times", "minmax(560px, 1.3fr) 1fr", rows, parts)
 
     def close(self) -> None:
@@ -110,7 +112,8 @@ class CongestionTab(Tab):
             self._list.html = recurrence_list(reliability, look)
             self._reliability.draw(reliability)
         else:
-            self._list.html = bottleneck_list(congestion, look, buttons=True)
+            hint = paragraph(OPEN_MORE_DAYS * (not self._days.visible and not self.state.study.simulated), "help")
+            self._list.html = bottleneck_list(congestion, look, buttons=True) + hint
             self._departures.draw(congestion)
 
     def _draw_map(self) -> None:

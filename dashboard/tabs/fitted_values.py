@@ -71,7 +71,8 @@ class FittedValues:
         values = self._replay.values if self._replay else ()
         self._shown = [value for value in values if value.quantity in GROUPS[self._group.value]]
         rows = [value_row(value, self.state.look) for value in self._shown]
-        self._table.value = pd.DataFrame(rows, columns=list(VALUE_COLUMNS), dtype=object)
+        frame = pd.DataFrame(rows, columns=list(VALUE_COLUMNS), dtype=object)
+        self._table.value = frame if frame["When"].any() else frame.drop(columns="When")
         self._undo.disabled = not self._controls.scenario.edits
 
     def _edit(self, change: Any) -> None:

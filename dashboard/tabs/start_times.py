@@ -1,5 +1,7 @@
 """When is the cheapest time for an event? Its added delay, for each time at which it might start."""
 
+import numpy as np
+
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.replay import Replay
 from ...data.analysis.what_if.scenario import Scenario
@@ -11,6 +13,7 @@ from ..components.latest_job import LatestJob
 from ..components.messages import in_page_terms
 from ..components.readout import Readout, paragraph, progress_bar, tiles
 from ..report.congestion import hours
+from ..report.what_if import NOTABLE_DELAY
 from ..views.congestion import MINUTE
 from ..views.look import amount
 from ..views.replay import StartTimePlot
@@ -24,13 +27,17 @@ class StartTimes:
         self._plot, self._answer, self._job = StartTimePlot(self.state.look), Readout(min_height=44), LatestJob(actions)
         self._curve: StartTimeCurve | None = None
         self._question: object = None
+        self._doubt = Readout()
         self._event = actions.on_change(widgets.select("Event to move", [], width=190), lambda _: self._find())
         self._move = actions.on_click(widgets.button("Move it there", width=110), self._move_to_cheapest)
         self._answer.align = self._move.align = "end"
         self._plot.on_click(actions.guard(lambda x, y: self._move_to(x + self.state.look.midnight)))
         about = "The event keeps its duration, and the other events stay. Click the plot to start it at that time."
         top = widgets.card(
-            widgets.row(self._event, self._answer, self._move, gap=20), Readout(paragraph(about, "help"))
+            widgets.row(self._event, self._answer, self._move, gap=20),
+            self._doubt,
+            Readout(paragraph(about, "help")),
+            gap=4,
         )
         self.layout = widgets.grid(
             "top / plot", "1fr", "auto minmax(0, 1fr)", {"top": top, "plot": widgets.pane(self._plot)}
@@ -62,7 +69,7 @@ class StartTimes:
             self._show(self._curve)
 
     def _show_none(self, html: str, notice: str) -> None:
-        self._curve, self._answer.html, self._move.disabled = None, html, True
+        self._curve, self._answer.html, self._doubt.html, self._move.disabled = None, html, "", True
         self._plot.clear()
         self._plot.notice(notice)
 
@@ -86,6 +93,13 @@ class StartTimes:
         ]
         unknown = "From every start, the event’s queue outlasts the period, so the cheapest is not known."
         self._answer.html = paragraph(unknown, "warning") if curve.cut_short.all() else tiles(numbers)
+        safest = np.where(curve.cut_short, np.inf, curve.high).argmin()
+        if not curve.cut_short.all() and curve.high[best] - curve.high[safest] > NOTABLE_DELAY:
+            self._doubt.html = paragraph(
+                f"The data leave that start in doubt. At {look.time_text(curve.start[safest])}, "
+                f"the event adds at most {hours(curve.high[safest])}.",
+                "warning",
+            )
 
     def _move_to_cheapest(self) -> None:
         if self._curve:

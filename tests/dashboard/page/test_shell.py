@@ -13,11 +13,13 @@ from probewave.solver.estimation.methods import METHODS
 from support.roads import road
 from support.shared import ROOT
 from support.steady import steady_study
+from support.twins import lwr_study
 
 STUDIES = {
     "clock and falling positions": lambda: open_study(ROOT / "tests/data/writing/version_1.probewave"),
     "one probe": lambda: as_first_shown(steady_study(["alone"])),
     "nothing counted": lambda: as_first_shown(steady_study(detector=Detector(0, [0, 600], [0]))),
+    "stations alone": lambda: as_first_shown(lwr_study("short")),
     "ramps": lambda: as_first_shown(road("ramps")),
 }
 
