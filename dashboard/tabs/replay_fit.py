@@ -15,10 +15,10 @@ class ReplayFit:
         self._replay: Replay | None = None
         for plot in (self._views.measured, self._views.replayed):
             tab.on_zoom(plot, self._draw_maps)
-        parts = dict(zip(("measured", "replayed", "times"), map(widgets.pane, self._views.all), strict=True))
+        parts = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
         parts["errors"] = widgets.card(self._errors, grow=True)
         halves = "repeat(2, minmax(0, 1fr))"
-        self.layout = widgets.grid("measured replayed / times errors", halves, halves, parts)
+        self.layout = widgets.grid("measured replayed / replay-times errors", halves, halves, parts)
 
     def show(self, replay: Replay) -> None:
         if replay is not self._replay:

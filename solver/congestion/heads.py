@@ -91,7 +91,7 @@ def _resumes(grid: TrafficGrid, earlier: Head, head: Head, longest_hidden: float
         return False
     behind = max(min(earlier.row, head.row) - grid.rows(RECEDED), 0)
     clear = np.count_nonzero(~grid.queued[behind, gap]) * grid.dt
-    return abs(earlier.row - head.row) <= grid.rows(SAME_PLACE) and clear <= LONGEST_PAUSE
+    return bool(abs(earlier.row - head.row) <= grid.rows(SAME_PLACE) and clear <= LONGEST_PAUSE)
 
 
 def _runs(cells: Bools, beyond_exit: bool = False) -> list[Head]:

@@ -54,14 +54,14 @@ def _follow_waves(grid: TrafficGrid, heads: list[Head]) -> Ints:
     """For each cell, the first head that the wave through it meets, followed back in time and downstream."""
     owner, margin = np.full(grid.queued.shape, NOBODY), grid.columns(EDGE_BLUR)
     for number, head in enumerate(heads):
-        span = slice(max(head.span.start - margin, 0), min(head.span.stop + margin, owner.shape[1]))
+        span = slice(max(head.span.start - margin, 0), min(head.span.stop + margin, grid.t.size - 1))
         columns = np.arange(span.start, span.stop)
         rows = np.interp(columns, head.columns, head.rows).round().astype(int)
         # Painted as a band, or waves would slip through wherever the head shifts.
         band = np.arange(rows.min(), rows.max() + 1)
         owner[band[0] : band[-1] + 1, span][band[:, None] <= rows] = number
     fast, lag = ~grid.slower_than(DENSE_SHARE), grid.dx / grid.diagram.wave_speed / grid.dt
-    free_run, columns = np.zeros(owner.shape[1]), np.arange(owner.shape[1])
+    free_run, columns = np.zeros(grid.t.size - 1), np.arange(grid.t.size - 1)
     for row in range(len(owner) - 2, -1, -1):
         # A wave that left before the period began is taken to come from what was there at its start.
         source = np.maximum(columns - (round((row + 1) * lag) - round(row * lag)), 0)

@@ -129,7 +129,8 @@ def _sole_stations(reconstruction: Reconstruction) -> Floats:
 def travel_times(reconstruction: Reconstruction, section: tuple[float, float]) -> tuple[Floats, Floats]:
     """Even departure times in the period, and the seconds that each takes over ``section``; NaN where unknown."""
     estimate, (start, end) = reconstruction.estimate, reconstruction.period
-    departures = DEPARTURE_STEP * np.arange(math.ceil(start / DEPARTURE_STEP), math.floor(end / DEPARTURE_STEP) + 1)
+    first = DEPARTURE_STEP * math.ceil(start / DEPARTURE_STEP)
+    departures = np.arange(first, end + DEPARTURE_STEP / 1000, DEPARTURE_STEP, dtype=np.float64)
     labels = np.linspace(*estimate.label_range, MOST_TRIPS)
     enters, takes = estimate.entry_time(labels, section[0]), estimate.travel_time(labels, section)
     seen = np.isfinite(enters)

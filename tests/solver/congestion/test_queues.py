@@ -109,3 +109,36 @@ def test_an_outline_goes_round_each_part_and_leaves_out_holes_and_specks():
     boxes = [(t[part].min(), t[part].max(), x[part].min(), x[part].max()) for part in np.s_[:gap, gap + 1 :]]
     assert boxes == [(3, 23, 20, 120), (30, 40, 200, 250)]
     assert (t[0], x[0]) == (t[gap - 1], x[gap - 1])
+
+
+def test_a_wave_that_pauses_on_its_way_is_no_bottleneck():
+    arriving, paused = sent(9000, 600, 660, 3000), sent(6000, 1200, 1450, 300)
+    assert heads(painted(arriving, paused)) == []
+
+
+def test_a_slow_start_that_reaches_the_exit_is_part_of_the_bottleneck_before_it():
+    spill = (X > 9500) & (T > 900) & (T < 990)
+    (queue,) = find_queues(painted(sent(9500, 600, 1500, 2000), spill))
+    assert not queue.head.beyond_exit
+
+
+def test_two_heads_a_kilometre_apart_are_two_bottlenecks():
+    assert heads(painted(sent(6000, 600, 1500, 300), sent(7000, 1600, 2500, 300))) == near(
+        (6000, 600, 1500), (7000, 1600, 2500)
+    )
+
+
+def test_the_free_road_between_distant_waves_is_no_part_of_their_queue():
+    (queue,) = find_queues(
+        painted(sent(10000, 300, 400, 9000), sent(10000, 600, 700, 500), sent(10000, 900, 1300, 500))
+    )
+    assert not queue.cells[(T > 1200) & (T < 1250) & (X > 7000) & (X < 9000)].any()
+
+
+def test_a_short_gap_in_a_queue_makes_no_second_head():
+    assert heads(painted(sent(6000, 600, 3600, 3000) & ~((X > 4400) & (X < 4600)))) == near((6000, 600, 3600))
+
+
+def test_a_head_that_is_there_on_and_off_stands_over_a_long_window():
+    flickering = (X > 4000) & (np.where(T % 60 < 30, 6000, 6400) > X) & (T > 600) & (T < 3000)
+    assert heads(painted(flickering)) == [pytest.approx((6200, 600, 3000), abs=200)]
