@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     from . import commands
 
     try:
-        getattr(commands, args.command)(args)
+        getattr(commands, args.command.replace("-", "_"))(args)
     except InputError as error:
         print("probewave:", *str(error).splitlines(), file=sys.stderr)
         return 2

@@ -16,6 +16,7 @@ from ...data.writing.table_files import write_table
 from ...data.writing.tables import field_table, score_table, trajectory_table, travel_time_table
 from .opening import open_from_flags
 from .summary_text import summary_text
+from .what_if import answer, read_scenario
 
 
 def serve(args: argparse.Namespace) -> None:
@@ -48,6 +49,12 @@ def estimate(args: argparse.Namespace) -> None:
         save_study(saved, args.save)
     summary = summarise(result)
     print(json.dumps(summary, indent=2) if args.json else summary_text(summary))
+
+
+def what_if(args: argparse.Namespace) -> None:
+    _protect_inputs(args, [args.scenario, args.travel_times, args.fitted_values, args.start_times])
+    scenario = read_scenario(args.scenario) if args.scenario else None
+    answer(args, open_from_flags(args, _with_preset), scenario)
 
 
 def report(args: argparse.Namespace) -> None:

@@ -57,11 +57,19 @@ def make_parser() -> argparse.ArgumentParser:
     add("--save", metavar="OUT.probewave", help="a study file with the data and the settings")
     add("--json", action="store_true", help="print the summary as JSON")
 
+    what_if = command("what-if", "Replay a day, change it, and say what that does to the delay.")
+    what_if.add_argument("--scenario", metavar="S.json", help="the changes (default: a study file's, or else none)")
+    add = what_if.add_argument_group("output (CSV, or Parquet for a name that ends in .parquet)").add_argument
+    add("--travel-times", metavar="OUT", help="travel time by departure: measured, baseline and scenario")
+    add("--fitted-values", metavar="OUT", help="the replay's links, ramps and bottlenecks")
+    add("--start-times", metavar="OUT", help="the delay that the first event adds, by its start time")
+    add("--json", action="store_true", help="print the answer as JSON")
+
     report = command("report", "Write an HTML report that opens offline.")
     report.add_argument("-o", "--output", default="report.html", metavar="OUT.html", help="default: report.html")
 
-    for each in (serve, estimate, report):
-        if each is not estimate:
+    for each in (serve, estimate, what_if, report):
+        if each in (serve, report):
             each.add_argument("--units", choices=("metric", "us"), help="units to show")
         _add_settings(each)
         add_input_flags(each)

@@ -21,6 +21,7 @@ MOST_SAMPLES = 20_000  # sample times over the traffic's period, so that a very 
 SAMPLES_AFTER_TRAFFIC = 256  # sample times after that period, when only a backlog is left to serve
 REFINEMENT = 16  # parts into which each refinement cuts the steps round a queue's onset: two take 1 s to 4 ms
 BACKLOG_STEP = 1.0  # s between the readings of a backlog, which is about one headway
+SERVING_STEP = 200.0  # m between the places along a moving bottleneck's path at which its backlog is read
 
 
 class Bottleneck:
@@ -136,6 +137,8 @@ class Bottleneck:
     def backlog(self) -> Backlog:
         """Once it has ended, its backlog leaves at capacity, or at the measured flow where that is greater."""
         traffic, end = self._traffic, self.t[-1]
+        if self.speed and traffic.delay_bound_labels is not None:
+            return self._moving_backlog(traffic.delay_bound_labels)
         ticks = np.linspace(*traffic.period, int(min(np.ptp(traffic.period) / BACKLOG_STEP, MOST_SAMPLES)) + 2)
         t, later = self.t, np.append(end, ticks[ticks > end])
         measured = self._baseline_demand
@@ -149,6 +152,23 @@ class Bottleneck:
         measured, passed = np.append(measured, afterwards[1:]), np.append(passed, passed[-1] + served)
         measured = np.maximum.accumulate(measured)
         return Backlog(measured, np.where(passed < measured - SAME_COUNT, measured - passed, 0.0))
+
+    def _moving_backlog(self, labels: Floats) -> Backlog:
+        """It is served no faster than at any of the places that the bottleneck has come by.
+
+        An estimate shows more spare capacity at some places than at others. If only the last place counted, driving on
+        to a roomier one would lower the delay.
+        """
+        measured = np.maximum.accumulate(self._baseline_demand)
+        size = np.where(self.passed < measured - SAME_COUNT, measured - self.passed, 0.0)
+        labels = np.union1d(labels, measured)
+        size = np.interp(labels, measured, size, left=0.0, right=0.0)
+        places = self.position + SERVING_STEP * np.arange((self.x[-1] - self.position) // SERVING_STEP + 1)
+        headways = np.nan_to_num(np.diff(self._traffic.surface.crossing_time(labels[:, None], places), axis=0))
+        spare = np.maximum(self._traffic.diagram.capacity * headways - np.diff(labels)[:, None], 0.0)
+        served = np.pad(np.cumsum(spare, axis=0), ((1, 0), (0, 0)))
+        size = (np.maximum.accumulate(size[:, None] + served, axis=0) - served).max(axis=1)
+        return Backlog(labels, np.where(size > SAME_COUNT, size, 0.0))
 
     def _drop_derived(self) -> None:
         for derived in ("conditions", "backlog"):

@@ -21,7 +21,7 @@ def check_scenario(reconstruction: Reconstruction, scenario: Scenario) -> None:
     if scenario.start_from == "measured" and scenario.demand_scale != 1:
         raise InputError(
             "Measured traffic carries the congestion that happened, so its demand cannot be scaled. "
-            "Start from the replay or the demand, or set the scale to 1."
+            "Start from the demand or the replay, or set the scale to 1."
         )
     if replays and scenario.diagram:
         raise InputError("A replay fits a diagram to each link. Leave the scenario's out, and edit the fitted values.")

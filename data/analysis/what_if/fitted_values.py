@@ -23,6 +23,7 @@ QUANTITIES = {
     "off_ramp_share": ("", -0.5, 0.8),
     "discharge": ("veh/s", 0.0, 10.0),
     "capacity_drop": ("", 0.0, 0.5),
+    "closure_loss": ("", 0.0, 0.5),
 }
 OF_LINKS = ("lanes", "free_speed", "capacity", "jam_density", "wave_speed")
 
@@ -69,9 +70,10 @@ class FittedValue:
     ----------
     quantity
         "demand" at the entry; a link's "lanes", "free_speed", "capacity", "jam_density" or "wave_speed"; a ramp's
-        "on_ramp_demand" or "off_ramp_share"; or a bottleneck's "discharge" or "capacity_drop".
+        "on_ramp_demand" or "off_ramp_share"; or a bottleneck's "discharge" or "capacity_drop"; or the
+        "closure_loss", the share of their capacity that open lanes lose beside a closed one.
     stretch
-        The link's ends (m), or twice the place of anything else.
+        The ends (m) of its link or of the section, or twice the place of a ramp or a bottleneck.
     period
         When a bottleneck was active (s); None for anything else.
     at_least
@@ -138,6 +140,8 @@ def edited(road: Road, edit: Edit) -> Road:
     match edit.quantity:
         case "demand":
             return replace(road, demand=rescaled(road.demand))
+        case "closure_loss":
+            return replace(road, closure_loss=edit.value)
         case "on_ramp_demand":
             ramp = road.on_ramps[index]
             capacity = ramp.capacity * max(edit.value / old.value, 1.0)
@@ -147,9 +151,11 @@ def edited(road: Road, edit: Edit) -> Road:
             staying[:, index] *= (1 - edit.value) / (1 - old.value)
             return replace(road, staying=staying)
         case "discharge":
-            return replace(
-                road, bottlenecks=changed(road.bottlenecks, discharge=rescaled(road.bottlenecks[index].discharge))
-            )
+            bottleneck, carried = road.bottlenecks[index], road.carried.copy()
+            if bottleneck.recurring:
+                carried[:, bottleneck.node] *= min(edit.value / max(old.value, 1e-9), 1.0)
+            bottlenecks = changed(road.bottlenecks, discharge=rescaled(bottleneck.discharge))
+            return replace(road, bottlenecks=bottlenecks, carried=carried)
         case "capacity_drop":
             return replace(road, bottlenecks=changed(road.bottlenecks, capacity_drop=edit.value))
     column = getattr(road.links, edit.quantity).copy()
@@ -168,6 +174,7 @@ def edited(road: Road, edit: Edit) -> Road:
 def _values(road: Road) -> Iterator[tuple[FittedValue, int]]:
     links, x = road.links, road.links.x.tolist()
     yield FittedValue("demand", (x[0], x[0]), float(road.demand.mean())), 0
+    yield FittedValue("closure_loss", (x[0], x[-1]), road.closure_loss, "assumed"), 0
     for link in range(links.lanes.size):
         for quantity in OF_LINKS:
             bounded = quantity == "capacity" and links.bounded[link]

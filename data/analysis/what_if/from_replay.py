@@ -74,7 +74,7 @@ def added_range(replay: Replay, events: Sequence[Event], scale: float, added: fl
     roads, baselines = zip(*replay._alternatives, strict=True)
     runs = run_changes(replay, roads, [events] * len(roads), scale)
     others = np.array([run.delay(replay.free_speed).sum() / HOUR for run in runs]) - baselines
-    return answer_range(np.append(added, others), replay.errors.delay / 100)
+    return answer_range(np.append(added, others), replay.errors.unexplained_delay / 100)
 
 
 def added_by_period(replay: Replay, run: Run, periods: int) -> Floats:

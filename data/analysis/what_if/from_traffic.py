@@ -1,80 +1,174 @@
 """A scenario solved exactly on the measured traffic, or on the demand alone."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
 import numpy as np
 
+from ....solver import Diagram
 from ....solver.arrays import Floats
 from ....solver.simulation.event_conditions import ImposedEvents, impose_events
 from ....solver.simulation.measured_bottlenecks import find_measured_bottlenecks
 from ....solver.simulation.queues import Queues, measure_queues
 from ....solver.simulation.traffic import MeasuredTraffic
-from ..reconstruction import Reconstruction
+from ...errors import InputError
+from ..congestion import find_congestion
+from ..reconstruction import Reconstruction, reconstruct
 from .outcome import Outcome
 from .scenario import Scenario
 from .starting_points import StartingTraffic, demand_notes, from_demand, from_measured_traffic, measured_notes
 
 CURVE_STRIDE = 10  # sampled labels to each point of the travel-time curves, which is still finer than a screen
 NOTABLE_DELAY = 1.0  # s: the notes take a vehicle that loses less as not delayed, since no driver would notice
+CAPACITY_ERROR = 0.05  # share by which the diagram's capacity may be out, for the range
+METHODS_APART = 0.25  # of the greater answer; two methods that differ by more get a warning
+LEAST_APART = 0.5  # veh·h; unless they differ by less than this, which no decision turns on
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    """The traffic without and with the changes, and each sampled vehicle's seconds from departure to the exit."""
+
+    before: StartingTraffic
+    after: StartingTraffic
+    imposed: ImposedEvents
+    baseline_time: Floats
+    scenario_time: Floats
+    baseline_delay: float
+    scenario_delay: float
+
+    @property
+    def added_delay(self) -> float:
+        return self.scenario_delay - self.baseline_delay
 
 
 def traffic_outcome(reconstruction: Reconstruction, scenario: Scenario) -> Outcome:
-    entry, exit = reconstruction.section
-    diagram = scenario.diagram or reconstruction.diagram
-    if scenario.start_from == "measured":
-        before = after = from_measured_traffic(reconstruction, diagram)
-        notes = measured_notes(reconstruction, diagram)
-    else:
-        before = after = from_demand(reconstruction, reconstruction.diagram, 1.0)
-        if scenario.demand_scale != 1 or diagram != reconstruction.diagram:
-            after = from_demand(reconstruction, diagram, scenario.demand_scale)
-        notes = demand_notes(reconstruction, after)
+    measured = scenario.start_from == "measured"
+    heads = [b.position for b in find_congestion(reconstruction).bottlenecks] if measured and scenario.events else []
+    solved = _solve(reconstruction, scenario, heads)
+    before, after, imposed = solved.before, solved.after, solved.imposed
+    queues = measure_queues(after.traffic, imposed, entry=reconstruction.section[0], last=after.label_range[1])
+    notes = measured_notes(reconstruction, after.traffic.diagram) if measured else demand_notes(reconstruction, after)
+    answers = [solved.added_delay]
+    if measured and imposed.conditions and (other := _by_another_method(reconstruction, scenario, heads)):
+        answers.append(other[1])
+        if np.ptp(answers) > max(METHODS_APART * max(answers), LEAST_APART):
+            notes.insert(
+                0,
+                f"This answer depends on the method: {reconstruction.settings.method} adds {answers[0]:,.1f} veh·h, "
+                f"and {other[0]} adds {other[1]:,.1f}. They disagree on how much capacity the measured traffic left "
+                "unused. Start from the replay, which models that.",
+            )
 
-    traffic = after.traffic
-    road = (
-        find_measured_bottlenecks(traffic, (entry, exit))
-        if isinstance(traffic, MeasuredTraffic) and scenario.events
-        else []
-    )
-    imposed = impose_events(traffic, scenario.events, road=road, road_end=exit)
-    surface = imposed.surface
-    queues = measure_queues(traffic, imposed, entry=entry, last=after.label_range[1])
+    def find_range() -> tuple[float, float]:
+        others = [
+            _solve(
+                replace(reconstruction, diagram=_widened(reconstruction.diagram, factor)),
+                replace(scenario, diagram=scenario.diagram and _widened(scenario.diagram, factor)),
+                heads,
+            ).added_delay
+            for factor in (1 - CAPACITY_ERROR, 1 + CAPACITY_ERROR)
+        ]
+        return min(*answers, *others), max(*answers, *others)
 
-    baseline_time = before.traffic.surface.crossing_time(before.labels, exit) - before.departure_time
-    scenario_time = surface.crossing_time(after.labels, exit) - after.departure_time
-    free_time = (exit - entry) / reconstruction.diagram.v_max
-    if (unknown := np.isnan(baseline_time).mean()) > 0:
-        notes.append(f"The reconstruction has no travel time for {unknown:.1%} of the vehicles, which are left out.")
-    unhindered_entry = traffic.surface.crossing_time(after.labels, entry)
-    if (surface.crossing_time(after.labels, entry) > unhindered_entry + NOTABLE_DELAY).any():
-        notes.append(
-            "The queue reaches back past the entry. The wait there counts, and the road before it is taken to be the "
-            "same, with traffic arriving at the free speed."
-        )
-    if imposed.conditions and np.nanmax(np.abs(scenario_time - baseline_time)) < NOTABLE_DELAY and before is after:
-        notes.append(
-            "No vehicle leaves the section as much as a second later: those held up would have waited further on "
-            "anyway, or lose next to nothing."
-        )
+    departure_time = before.departure_time[::CURVE_STRIDE]
+    measured_delay, measured_time = solved.baseline_delay, solved.baseline_time[::CURVE_STRIDE]
+    if not measured:
+        measured_delay, measured_time = _as_measured(reconstruction, departure_time)
     return Outcome(
         baseline=before.traffic.surface,
-        scenario=surface,
+        scenario=imposed.surface,
         baseline_label_range=before.label_range,
         scenario_label_range=after.label_range,
-        baseline_delay=_vehicle_hours(before, baseline_time - free_time),
-        scenario_delay=_vehicle_hours(after, scenario_time - free_time),
-        departure_time=before.departure_time[::CURVE_STRIDE],
-        baseline_travel_time=baseline_time[::CURVE_STRIDE],
-        scenario_travel_time=scenario_time[::CURVE_STRIDE],
+        baseline_delay=solved.baseline_delay,
+        scenario_delay=solved.scenario_delay,
+        departure_time=departure_time,
+        baseline_travel_time=solved.baseline_time[::CURVE_STRIDE],
+        scenario_travel_time=solved.scenario_time[::CURVE_STRIDE],
         queue_time=queues.t,
         queue_length=queues.length,
         clearing_time=queues.clearing_time,
         paths=imposed.paths,
-        notes=(*notes, *_event_notes(scenario, imposed, queues)),
+        notes=(*notes, *_traffic_notes(solved, reconstruction.section[0]), *_event_notes(scenario, imposed, queues)),
+        measured_delay=measured_delay,
+        measured_travel_time=measured_time,
+        _find_range=find_range,
     )
 
 
-def _vehicle_hours(start: StartingTraffic, seconds: Floats) -> float:
-    first, last = start.label_range
-    return float(np.nansum(seconds) * (last - first) / seconds.size / 3600)
+def _solve(reconstruction: Reconstruction, scenario: Scenario, heads: Sequence[float]) -> _Solved:
+    """``heads`` are where measured queues stood."""
+    section, diagram = reconstruction.section, scenario.diagram or reconstruction.diagram
+    if scenario.start_from == "measured":
+        before = after = from_measured_traffic(reconstruction, diagram)
+    else:
+        before = after = from_demand(reconstruction, reconstruction.diagram, 1.0)
+        if scenario.demand_scale != 1 or diagram != reconstruction.diagram:
+            after = from_demand(reconstruction, diagram, scenario.demand_scale)
+    traffic, road = after.traffic, []
+    if isinstance(traffic, MeasuredTraffic) and scenario.events:
+        road = find_measured_bottlenecks(traffic, section, heads)
+    imposed = impose_events(traffic, scenario.events, road=road, road_end=section[1])
+    baseline_time = before.traffic.surface.crossing_time(before.labels, section[1]) - before.departure_time
+    scenario_time = imposed.surface.crossing_time(after.labels, section[1]) - after.departure_time
+    delays = _delay(reconstruction, before, baseline_time), _delay(reconstruction, after, scenario_time)
+    return _Solved(before, after, imposed, baseline_time, scenario_time, *delays)
+
+
+def _delay(reconstruction: Reconstruction, start: StartingTraffic, seconds: Floats) -> float:
+    """Vehicle-hours beyond the free travel time."""
+    (first, last), (entry, exit) = start.label_range, reconstruction.section
+    lost = np.nansum(seconds - (exit - entry) / reconstruction.diagram.v_max)
+    return float(lost * (last - first) / seconds.size / 3600)
+
+
+def _as_measured(reconstruction: Reconstruction, departure_time: Floats) -> tuple[float, Floats]:
+    """The reconstruction's delay and travel times, or NaN if it follows no vehicle through the section."""
+    try:
+        measured = _solve(reconstruction, Scenario(), ())
+    except InputError:
+        return np.nan, np.full(departure_time.size, np.nan)
+    known = np.isfinite(measured.before.departure_time)
+    times = measured.before.departure_time[known], measured.baseline_time[known]
+    return measured.baseline_delay, np.interp(departure_time, *times, left=np.nan, right=np.nan)
+
+
+def _by_another_method(
+    reconstruction: Reconstruction, scenario: Scenario, heads: Sequence[float]
+) -> tuple[str, float] | None:
+    """Lax-Hopf packs vehicles at capacity where the other methods spread them, so it is always one of the two."""
+    method = "fused" if reconstruction.settings.method == "lax-hopf" else "lax-hopf"
+    kept, settings = vars(reconstruction), replace(reconstruction.settings, method=method)
+    try:
+        if "_by_another_method" not in kept:
+            kept["_by_another_method"] = reconstruct(reconstruction.study, settings, reuse=reconstruction)
+        return method, _solve(kept["_by_another_method"], scenario, heads).added_delay
+    except InputError:
+        return None  # that method follows no vehicle here, so there is nothing to compare with
+
+
+def _widened(diagram: Diagram, factor: float) -> Diagram:
+    """With the same speeds, and ``factor`` times the capacity."""
+    return replace(diagram, **{name: factor * value for name, value in vars(diagram).items() if name.startswith("rho")})
+
+
+def _traffic_notes(solved: _Solved, entry: float) -> list[str]:
+    notes, after = [], solved.after
+    if (unknown := np.isnan(solved.baseline_time).mean()) > 0:
+        notes.append(f"The reconstruction has no travel time for {unknown:.1%} of the vehicles, which are left out.")
+    unhindered_entry = after.traffic.surface.crossing_time(after.labels, entry)
+    if (solved.imposed.surface.crossing_time(after.labels, entry) > unhindered_entry + NOTABLE_DELAY).any():
+        notes.append(
+            "The queue reaches back past the entry. The wait there counts, and the road before it is taken to be the "
+            "same, with traffic arriving at the free speed."
+        )
+    held = solved.imposed.conditions and solved.before is after
+    if held and np.nanmax(np.abs(solved.scenario_time - solved.baseline_time)) < NOTABLE_DELAY:
+        notes.append(
+            "No vehicle leaves the section as much as a second later: those held up would have waited further on "
+            "anyway, or lose next to nothing."
+        )
+    return notes
 
 
 def _event_notes(scenario: Scenario, imposed: ImposedEvents, queues: Queues) -> list[str]:

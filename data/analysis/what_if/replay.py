@@ -18,7 +18,7 @@ from ....solver.simulation.replay.schedule import plain_schedule
 from ....solver.simulation.replay.surface import ReplaySurface
 from ...errors import InputError
 from ..congestion.bottleneck import HOUR
-from ..congestion.one_day import find_congestion, traffic_grid
+from ..congestion.one_day import Congestion, find_congestion, traffic_grid
 from ..reconstruction import Reconstruction
 from .fitted_values import Edit, FittedValue, edited, fitted_values, value_under
 from .replay_errors import ReplayErrors, delay_error, flows_close, travel_time_errors
@@ -42,9 +42,8 @@ class Replay:
         When vehicles enter (s), and the seconds that they took to the exit; NaN where that is not known.
     """
 
-    def __init__(self, reconstruction: Reconstruction, fit: Fit, edits: tuple[Edit, ...]) -> None:
-        congestion = find_congestion(reconstruction)
-        self._reconstruction, self._fit, self._time_spent = reconstruction, fit, congestion.vehicle_hours
+    def __init__(self, congestion: Congestion, fit: Fit, edits: tuple[Edit, ...]) -> None:
+        self._congestion, self._reconstruction, self._fit = congestion, congestion.reconstruction, fit
         self._road: Road = reduce(edited, edits, fit.road)
         self.edits, self.free_speed, self.measured_delay = edits, congestion.reference_speed, congestion.delay
         self.departure_time, self.measured_travel_time = congestion.departure_times, congestion.travel_times
@@ -73,9 +72,11 @@ class Replay:
         known = np.interp(run.road.t[:-1] + run.road.period / 2, grid.t[:-1] + grid.dt / 2, grid.known.mean(axis=0))
         on_road = float(run.road_delay(self.free_speed)[: known.size] @ known) / HOUR
         stations = self._reconstruction.stations.corridor.count_stations
+        measures = sorted([self.measured_delay, self._fit.link_delay / HOUR * known.mean()])
         return ReplayErrors(
-            delay_error(on_road, self.measured_delay, self._time_spent),
-            *travel_time_errors(self.travel_time, self.measured_travel_time),
+            delay_error(on_road, self.measured_delay, self._congestion.vehicle_hours),
+            delay_error(on_road, float(np.clip(on_road, *measures)), self._congestion.vehicle_hours),
+            *travel_time_errors(run.driving_time(self.departure_time), self.measured_travel_time),
             flows_close(run, stations or (Station(detector.name, detector.position, detector.t, detector.counts),)),
             100 * self._fit.correction,
         )
@@ -142,23 +143,26 @@ def fit_replay(reconstruction: Reconstruction, edits: Iterable[Edit] = ()) -> Re
     # Kept on the reconstruction, so that they go when it does.
     kept: dict[tuple[Edit, ...], Replay] = vars(reconstruction).setdefault("_replays", {})
     if (replay := kept.get(edits)) is None:
-        fit = next((each._fit for each in list(kept.values())), None) or _fit(reconstruction)
-        replay = kept[edits] = Replay(reconstruction, fit, edits)
+        earlier = next(iter(list(kept.values())), None)
+        congestion = earlier._congestion if earlier else find_congestion(reconstruction)
+        replay = kept[edits] = Replay(congestion, earlier._fit if earlier else _fit(congestion), edits)
         for old in list(kept)[:-KEPT_REPLAYS]:
             kept.pop(old, None)
     return replay
 
 
-def _fit(reconstruction: Reconstruction) -> Fit:
-    congestion = find_congestion(reconstruction)
+def _fit(congestion: Congestion) -> Fit:
+    reconstruction = congestion.reconstruction
     if congestion.known_share < LEAST_KNOWN_SHARE or not congestion.vehicle_kilometres > 0:
         raise InputError(
             f"The reconstruction knows the traffic on {congestion.known_share:.0%} of the section and period, which is "
             "too little for a replay. Train on more probes or stations, or narrow the section or the period."
         )
     spells = [Spell(each.position, each.stretch, each.start, each.end) for each in congestion.bottlenecks]
-    corridor = reconstruction.stations.corridor
-    return fit_road(traffic_grid(reconstruction), corridor, spells, waves_known=_waves_known(reconstruction))
+    corridor, probes = reconstruction.stations.corridor, bool(reconstruction.split.trains.any())
+    return fit_road(
+        traffic_grid(reconstruction), corridor, spells, probes=probes, waves_known=_waves_known(reconstruction)
+    )
 
 
 def _waves_known(reconstruction: Reconstruction) -> bool:

@@ -86,7 +86,8 @@ def _event_notes(replay: Replay, events: Sequence[Event], frame: Frame) -> Itera
             yield f"{name} acts on the on-ramp at {_place(frame, road.nearest_on_ramp(event.position).position)}."
         elif isinstance(event, LaneChange):
             lanes = road.links.lanes[road.links.at((event.position + event.end_position) / 2)]
-            yield f"{name} leaves {lanes + event.lanes:g} lanes in place of {lanes:g}, each with its usual capacity."
+            share = 1 - road.closure_loss * (event.lanes < 0)
+            yield f"{name} makes {lanes:g} lanes {lanes + event.lanes:g}, each with {share:.0%} of its usual capacity."
         elif isinstance(event, SlowVehicle):
             yield f"{name} makes its way through the baseline's traffic, whatever the other events do."
 

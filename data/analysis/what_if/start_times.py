@@ -81,7 +81,9 @@ def delay_by_start_time(
             f"From {cut_short.sum()} of the {starts.size} start times, the event or its queue outlasts the period. "
             "Their delay is a lower bound" + (", so the cheapest is not known." if cut_short.all() else "."),
         )
-    return StartTimeCurve(starts, added[0], *answer_range(added, replay.errors.delay / 100), cut_short, notes)
+    return StartTimeCurve(
+        starts, added[0], *answer_range(added, replay.errors.unexplained_delay / 100), cut_short, notes
+    )
 
 
 def _delays(replay: Replay, pairs: Sequence[tuple[Road, Sequence[Event]]], scale: float, group: int | None) -> Floats:

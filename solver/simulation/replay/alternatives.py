@@ -10,7 +10,9 @@ from .road import Road
 UNSEEN_CAPACITY = 0.1  # share by which a capacity that is only bounded may be higher, or lower down to its bound
 SEEN_CAPACITY = 0.03  # and one on a road where a released queue measured it
 DISCHARGE_ERROR = 0.015  # share by which the discharges may be out against the demand
+COUNT_ERROR = 0.015  # share by which a count may be out; an inferred ramp is out by that share of the mainline
 STORAGE_ERROR = 0.15  # share by which a queue may hold more vehicles
+CLOSURE_LOSS = 0.08  # share of their capacity that the lanes beside a closure may lose, more or less; none was seen
 HIDDEN_DROP = 0.04  # a capacity drop that the noise of the counts could hide
 MODEL_ERROR = 0.1  # of any answer, for what a first-order model leaves out
 
@@ -29,6 +31,9 @@ def alternatives(road: Road) -> list[Road]:
         *(_discharging(road, 1 + error) for error in (-DISCHARGE_ERROR, DISCHARGE_ERROR)),
         replace(road, links=replace(links, jam_density=links.jam_density * (1 + STORAGE_ERROR))),
         replace(road, bottlenecks=tuple(other_drop)),
+        replace(road, closure_loss=max(road.closure_loss - CLOSURE_LOSS, 0.0)),
+        replace(road, closure_loss=road.closure_loss + max(CLOSURE_LOSS, road.closure_loss)),
+        *(_joining(road, sign) for sign in (-1, 1) if road.on_ramps),
     ]
 
 
@@ -43,6 +48,18 @@ def answer_range(answers: Floats, fit_error: float) -> tuple[Floats, Floats]:
     # Where every road agrees on the sign, so does the range.
     low = np.where(answers.min(axis=0) >= 0, np.maximum(answer - down, 0.0), answer - down)
     return low, np.where(answers.max(axis=0) <= 0, np.minimum(answer + up, 0.0), answer + up)
+
+
+def _joining(road: Road, sign: int) -> Road:
+    """More or fewer join at each ramp, and the mainline brings that many fewer or more."""
+    staying, ramps = road.staying.copy(), []
+    for ramp in road.on_ramps:
+        mainline = max(float(road.mean_flow[ramp.node - 1]), 1e-3)
+        share = COUNT_ERROR * (1.0 if ramp.counted else mainline / float(ramp.demand.mean()))
+        change = sign * min(share, 0.5) * ramp.demand
+        staying[:, ramp.node] -= np.minimum(change.mean() / mainline, staying[:, ramp.node] / 2)
+        ramps.append(replace(ramp, demand=ramp.demand + change))
+    return replace(road, staying=staying, on_ramps=tuple(ramps))
 
 
 def _discharging(road: Road, factor: float) -> Road:

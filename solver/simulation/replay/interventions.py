@@ -133,13 +133,15 @@ def _change_lanes(schedule: Schedule, road: Road, events: Sequence[LaneChange]) 
         room[:, under] += change * (1.0 if event.lanes > 0 else covered)
     factor = np.maximum(1 + added + closed, 0.0)
     beyond = np.hstack([factor, factor[:, -1:]])
+    factor *= 1 - road.closure_loss * np.clip(-(added + closed) * links.lanes, 0, 1)
     schedule.storage = schedule.storage * np.maximum(1 + room, 0.0)
     schedule.sending = schedule.sending * np.hstack([factor[:, :1], factor])
-    schedule.receiving = schedule.receiving * beyond
+    schedule.receiving = schedule.receiving * np.hstack([factor, factor[:, -1:]])
     # An incident's discharge is that of the lanes which it left open, so closing lanes there takes no more from it.
     recurring = np.isfinite(usual_discharges(road)[0])
     scaled = np.isfinite(schedule.discharge) & (recurring | (beyond > 1))
     schedule.discharge[scaled] *= beyond[scaled]
+    schedule.carried = schedule.carried * beyond
 
 
 def _limit_speed(schedule: Schedule, links: Links, event: SpeedLimit, during: Floats) -> None:

@@ -20,7 +20,7 @@ from .schedule import LONGEST_RUN_ON, Schedule, usual_discharges
 
 EMPTY = 0.1  # veh left on the road and its ramps, at which a run ends
 BREAKDOWN_QUEUE = 4.0  # veh a lane waiting at a bottleneck, at which its capacity has fully dropped
-LIMITS = ("demand", "sending", "receiving", "discharge", "staying", "ramp_demand", "ramp_rate", "storage")
+LIMITS = ("demand", "sending", "receiving", "discharge", "carried", "staying", "ramp_demand", "ramp_rate", "storage")
 
 
 def simulate(roads: Sequence[Road], schedules: Sequence[Schedule]) -> list[Run]:
@@ -35,7 +35,7 @@ def simulate(roads: Sequence[Road], schedules: Sequence[Schedule]) -> list[Run]:
         replace(each, **{name: values[..., run % values.shape[-1]] for name, values in stacked.items()})
         for run, each in enumerate(schedules)
     ]
-    demand, sending, receiving, discharge, staying, ramp_demand, ramp_rate, storage = stacked.values()
+    demand, sending, receiving, discharge, carried, staying, ramp_demand, ramp_rate, storage = stacked.values()
     priority, headroom, breakdown = (np.stack(each, axis=-1) for each in zip(*map(_node_constants, roads), strict=True))
     rows, weights, bend, past = _look_back(road, schedules[0])
 
@@ -66,7 +66,7 @@ def simulate(roads: Sequence[Road], schedules: Sequence[Schedule]) -> list[Run]:
         room[:-1] += storage[k] - entered[step, :-1]
         room[-1] = np.inf
         limit = discharge[k] * (1 + headroom * np.maximum(1 - backlog * breakdown, 0)) if drops else discharge[k]
-        supply = np.maximum(np.minimum(np.minimum(room, receiving[k]), limit), 0)
+        supply = np.maximum(np.minimum(np.minimum(room, receiving[k]), np.maximum(limit, carried[k])), 0)
         through = np.maximum(np.minimum(ready, sending[k]), 0) * staying[k]
         # Daganzo's merge: the ramp gets its share of the supply, or all that the mainline leaves.
         waiting = waiting + ramp_demand[k]

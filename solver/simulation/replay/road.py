@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats
+from ...congestion.heads import SAME_PLACE
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +63,17 @@ class Links:
 
 @dataclass(frozen=True, eq=False)
 class OnRamp:
-    """``demand`` (veh/s) wants to join at ``node``. In a queue it gets the share ``priority`` of what passes."""
+    """``demand`` (veh/s) wants to join at ``node``. In a queue it gets the share ``priority`` of what passes.
+
+    A ramp that is not ``counted`` is inferred from the stations on either side.
+    """
 
     node: int
     position: float
     demand: Floats
     capacity: float
     priority: float
+    counted: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +114,11 @@ class Road:
     off_ramps
         The nodes at which that share stands for a ramp.
     carried
-        For each period and node, the flow that was measured. A recurring bottleneck always lets that much pass.
+        For each period and node, the flow that passed while no queue stood there. That much can always pass.
+    closure_loss
+        The share of their capacity that the open lanes lose beside a closed one, as drivers merge.
+    mean_flow
+        On each link, as measured.
     initial_vehicles, initial_flow
         On each link at the start.
     """
@@ -123,6 +132,8 @@ class Road:
     off_ramps: tuple[int, ...]
     bottlenecks: tuple[RoadBottleneck, ...]
     carried: Floats
+    closure_loss: float
+    mean_flow: Floats
     initial_vehicles: Floats
     initial_flow: Floats
 
@@ -143,10 +154,10 @@ class Road:
         return float(self.t[periods[0]]), float(self.t[periods[-1] + 1])
 
     def nearest_bottleneck(self, position: float, start: float, end: float) -> RoadBottleneck:
-        """The nearest of those that limit the road between ``start`` and ``end``, or else the nearest of all."""
+        """The nearest to ``position``. Among those at about one place, one that is active in that time comes first."""
         during = (self.t[1:] > start) & (self.t[:-1] < end)
-        limiting = [each for each in self.bottlenecks if each.recurring or each.active[during].any()]
-        return min(
-            limiting or self.bottlenecks,
-            key=lambda each: (abs(each.position - position), -np.count_nonzero(each.active[during])),
-        )
+
+        def distance(each: RoadBottleneck) -> float:
+            return abs(each.position - position) + SAME_PLACE * (1 - each.active[during].sum() / max(during.sum(), 1))
+
+        return min(self.bottlenecks, key=distance)

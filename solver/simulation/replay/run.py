@@ -67,8 +67,9 @@ class Run:
         return self._period_means(self.wanted - self.left[:, 0] + self.on_ramps.sum(axis=1))
 
     def road_delay(self, free_speed: float) -> Floats:
-        """Vehicle-seconds lost on the road in each period. Traffic that beats ``free_speed`` wins nothing back."""
-        return np.maximum(self.density - self.flow / free_speed, 0.0) @ self.road.links.length * self.road.period
+        """Vehicle-seconds lost on the road in each period. A link that on the whole beats ``free_speed`` adds 0."""
+        lost = self.density - self.flow / free_speed
+        return lost @ (self.road.links.length * (lost.sum(axis=0) > 0)) * self.road.period
 
     def delay(self, free_speed: float) -> Floats:
         """The same with the waits at the entry and on the ramps."""
@@ -76,10 +77,16 @@ class Run:
 
     def travel_time(self, departure: Floats) -> Floats:
         """Seconds to the exit, for vehicles that want to enter at ``departure``; NaN if they never get there."""
-        t = np.maximum(self._when(np.interp(departure, self.t, self.wanted), self.left[:, 0]), departure)
+        n = np.interp(departure, self.t, self.wanted) - JUST_AHEAD
+        entering = np.maximum(np.interp(n, self.left[:, 0], self.t, right=np.nan), departure)
+        return entering - departure + self.driving_time(entering)
+
+    def driving_time(self, entering: Floats) -> Floats:
+        """The same from when they pass the entry."""
+        t = entering
         for link in range(self.entered.shape[1]):
             t = self.passing_times(link, t, np.ones(1))[:, 0]
-        return t - departure
+        return t - entering
 
     def passing_times(self, link: int, entering: Floats, shares: Floats) -> Floats:
         """When the vehicles that enter a link at ``entering`` have driven ``shares`` of it, by Newell's formula."""
@@ -114,9 +121,6 @@ class Run:
     @cached_property
     def _free_times(self) -> tuple[Floats, Floats]:
         return free_times(self.road, self.schedule)
-
-    def _when(self, count: Floats, counts: Floats) -> Floats:
-        return np.interp(count - JUST_AHEAD, counts, self.t, right=np.nan)
 
     def _period_means(self, values: Floats) -> Floats:
         every = self.road.steps_per_period

@@ -25,8 +25,8 @@ class Schedule:
         At the entry.
     sending, receiving
         For each node, the capacity of the road just before its ramps, and just after them.
-    discharge
-        For each node, what its bottleneck passes from a queue.
+    discharge, carried
+        For each node, what its bottleneck passes from a queue, and what it lets through in any case.
     staying
         For each node, the share of the mainline's flow that goes on.
     ramp_demand, ramp_rate
@@ -40,6 +40,7 @@ class Schedule:
     sending: Floats
     receiving: Floats
     discharge: Floats
+    carried: Floats
     staying: Floats
     ramp_demand: Floats
     ramp_rate: Floats
@@ -71,6 +72,7 @@ def plain_schedule(road: Road, until: float, demand_scale: float = 1.0) -> Sched
         sending=constant(np.append(links.capacity[0], links.capacity)),
         receiving=constant(np.append(links.capacity, links.capacity[-1])),
         discharge=_discharge(road)[period],
+        carried=np.vstack([road.carried, np.zeros(nodes)])[period],
         staying=np.vstack([road.staying, road.staying[-1]])[period],
         ramp_demand=ramp_demand[period],
         ramp_rate=constant(ramp_rate),
@@ -91,8 +93,7 @@ def usual_discharges(road: Road) -> tuple[Floats, Floats]:
 
 def _discharge(road: Road) -> Floats:
     """For each period, and for the time after them."""
-    usual, drop = usual_discharges(road)
-    discharge = np.vstack([np.maximum(usual, road.carried * (1 - drop)), usual])
+    discharge = np.tile(usual_discharges(road)[0], (road.t.size, 1))
     for each in road.bottlenecks:
         discharge[:-1, each.node][each.active] = each.discharge[each.active]
         if each.active[-1]:

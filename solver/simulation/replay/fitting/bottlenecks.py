@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Bools, Floats
-from ..road import OnRamp, RoadBottleneck
+from ..road import Links, OnRamp, RoadBottleneck
 from .measured import MeasuredLinks
 
 SUSTAINED_SECONDS = 600.0  # a flow that shows a capacity is a mean over this long
@@ -14,9 +14,13 @@ DISCHARGE_SECONDS = 300.0  # a recurring bottleneck's discharge is a mean over t
 LONGEST_LEAD = 300.0  # s by which an incident may have begun before its queue reached a station
 RELEASE_SECONDS = 600.0  # for which the flow out of a released queue is followed at most
 LEAST_RELEASE_SECONDS = 90.0  # and at least, to show a capacity
-RELEASE_RISE = 1.08  # times the discharge; a queue that then leaves this much faster was held by something temporary
-GREATEST_DROP = 0.2  # of the flow before a breakdown; a greater loss is an incident
+RELEASE_RISE = 1.05  # times the discharge; a queue that then leaves this much faster was held by something temporary
+NOISE_MARGIN = 2.0  # standard errors of the flow that such a rise must clear as well
+GREATEST_DROP = 0.2  # of the flow before a breakdown, the most that freeways show
 LEAST_DROP = 0.03  # a smaller one is within the noise of the counts
+# A head that stands for up to so many seconds is an incident if it loses more than this share of the earlier flow.
+INCIDENT_LOSS = ((600.0, 0.1), (3600.0, GREATEST_DROP), (np.inf, 0.35))
+MOSTLY = 0.5  # of the time; a link that is queued for more is in the queue
 
 
 @dataclass(frozen=True)
@@ -34,49 +38,80 @@ def fit_bottlenecks(
 ) -> tuple[list[RoadBottleneck], dict[int, float]]:
     """The bottlenecks, and for each link into which a queue was released, the flow at which it left."""
     middles, last = (measured.t[1:] + measured.t[:-1]) / 2, measured.x.size - 1
-    nodes = [_node(measured, spell, on_ramps) for spell in spells]
-    actives = [np.abs(middles - (s.start + s.end) / 2) <= max(s.end - s.start, measured.period) / 2 for s in spells]
-    bottlenecks, releases = [], {}
+    actives = [
+        np.abs(middles - (s.start + s.end) / 2) <= max(s.end - s.start, 1.01 * measured.period) / 2 for s in spells
+    ]
+    nodes = [_node(measured, spell, active, on_ramps) for spell, active in zip(spells, actives, strict=True)]
+    bottlenecks, releases, busy = [], {}, np.zeros((middles.size, last + 1), dtype=bool)
+    for node, active in zip(nodes, actives, strict=True):
+        busy[:, node] |= active
     for spell, node, active in zip(spells, nodes, actives, strict=True):
         link = min(node, last - 1)
-        flow, first = measured.flow[:, link], int(active.argmax())
+        flow, first, release = measured.flow[:, link], int(active.argmax()), _release(measured, node, active)
         # Under a queue from further on, the flow is that queue's, and says nothing of this place.
         if node + 1 < last and (exposed := active & ~measured.queued[:, node : node + 2].all(axis=1)).any():
             active = exposed
-        discharge, release = float(flow[active].mean()), _release(measured, node, active)
-        busy = np.any([each for other, each in zip(nodes, actives, strict=True) if other == node], axis=0)
-        before = float(measured.highest(np.where(busy, np.nan, flow), SUSTAINED_SECONDS))
+        discharge = float(flow[active].mean())
+        before = float(measured.highest(np.where(busy[:, node], np.nan, flow), SUSTAINED_SECONDS))
         drop = 1 - discharge / max(before, discharge, 1e-9)
-        recurring = drop <= GREATEST_DROP and not release > RELEASE_RISE * discharge
+        greatest = next(loss for seconds, loss in INCIDENT_LOSS if spell.end - spell.start <= seconds)
+        recurring = not release and drop <= min(greatest, GREATEST_DROP if node == last else 1.0)
         if recurring:
+            unclaimed = ~busy[:, max(node - 2, 0) : node + 3].any(axis=1)
+            # A much lower flow is a wave passing through.
+            full = measured.smoothed(flow, DISCHARGE_SECONDS) > (1 - GREATEST_DROP / 2) * discharge
+            active = active | (_holds_queue(measured, node) & unclaimed & full)
+            busy[:, node] |= active
             flow = measured.smoothed(np.where(active, flow, np.nan), DISCHARGE_SECONDS)
         else:
             active = active | _lead(measured, flow, first, discharge)
-            if release > RELEASE_RISE * discharge:
-                releases[link] = max(release, releases.get(link, 0.0))
-        drop = drop if recurring and drop >= LEAST_DROP else 0.0
+        if release:
+            releases[link] = max(release, releases.get(link, 0.0))
+        drop = min(drop, GREATEST_DROP) if recurring and drop >= LEAST_DROP else 0.0
         position = min(spell.position, float(measured.x[-1]))
         bottlenecks.append(RoadBottleneck(node, position, np.where(active, flow, np.nan), recurring, drop))
     return bottlenecks, releases
 
 
-def _node(measured: MeasuredLinks, spell: Spell, on_ramps: Sequence[OnRamp]) -> int:
+def closure_loss(links: Links, bottlenecks: Sequence[RoadBottleneck]) -> float:
+    """Where merging costs capacity, a closure is taken to cost as much of it as the road's own bottlenecks do."""
+    recurring = [each for each in bottlenecks if each.recurring and each.node < links.capacity.size]
+    if not any(each.capacity_drop for each in recurring):
+        return 0.0
+    losses = [1 - each.usual_discharge / links.capacity[each.node] for each in recurring]
+    return float(np.clip(np.average(losses, weights=[each.active.sum() for each in recurring]), 0, GREATEST_DROP))
+
+
+def _node(measured: MeasuredLinks, spell: Spell, active: Bools, on_ramps: Sequence[OnRamp]) -> int:
     """The merge within its stretch, or else the nearest node there. The entry is no bottleneck."""
-    low, high = spell.stretch
-    within = [node for node in range(1, measured.x.size) if low <= measured.x[node] <= high]
+    (low, high), nodes = spell.stretch, range(1, measured.x.size)
+    within = [node for node in nodes if low <= measured.x[node] <= high]
     merges = [ramp.node for ramp in on_ramps if ramp.node in within]
-    return min(merges or within or range(1, measured.x.size), key=lambda node: abs(measured.x[node] - spell.position))
+    node = min(merges or within or nodes, key=lambda node: abs(measured.x[node] - spell.position))
+    # The front of a mild queue is too fast to be found as one, and may reach a link further.
+    beyond = (measured.queued[active, node : node + 2].mean(axis=0) > MOSTLY).tolist()
+    return node + (beyond == [True, False] and not merges)
+
+
+def _holds_queue(measured: MeasuredLinks, node: int) -> Bools:
+    """The periods in which the road is mostly queued before ``node``, and mostly free on the two links after it."""
+    queued = measured.smoothed(measured.queued[:, node - 1 : node + 2], DISCHARGE_SECONDS) > MOSTLY
+    return queued[:, 0] & ~queued[:, 1:].any(axis=1)
 
 
 def _release(measured: MeasuredLinks, node: int, active: Bools) -> float:
-    """The flow past ``node`` after its spell, while some of its queue is still behind it; NaN if that is too brief."""
-    stop, link = int(np.flatnonzero(active)[-1]) + 1, min(node, measured.x.size - 2)
+    """The flow past ``node`` after its spell, while its queue lasts; 0 unless that is clearly above the discharge."""
+    stop, flow = int(np.flatnonzero(active)[-1]) + 1, measured.flow[:, min(node, measured.x.size - 2)]
     behind = measured.queued[stop : stop + measured.periods(RELEASE_SECONDS), :node]
     free = np.flatnonzero(~measured.queued[stop - 1, : max(node - 1, 0)])
     # The queue's tail may still grow, but not by more than a few links.
     lasting = np.logical_and.accumulate(behind[:, max(free[-1] - 2, 0) if free.size else 0 :].any(axis=1)).sum()
-    flows = measured.flow[stop : stop + lasting + 1, link]
-    return float(np.median(flows)) if flows.size >= measured.periods(LEAST_RELEASE_SECONDS) else np.nan
+    after, during = flow[stop : stop + lasting + 1], flow[active]
+    if after.size < measured.periods(LEAST_RELEASE_SECONDS):
+        return 0.0
+    noise = np.median(np.abs(np.diff(during, prepend=during[0]))) / np.sqrt(after.size)
+    release = float(np.median(after))
+    return release if release > RELEASE_RISE * np.median(during) + NOISE_MARGIN * noise else 0.0
 
 
 def _lead(measured: MeasuredLinks, flow: Floats, first: int, discharge: float) -> Bools:

@@ -1,13 +1,13 @@
 """A diagram for each link. What a link does not show is pooled over the road, lane by lane."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ....arrays import Bools, Floats
 from ....diagram import Diagram
 from ....estimation.calibration.fit import USUAL_LANE_CAPACITY
-from ..road import Links
+from ..road import Links, RoadBottleneck
 from .bottlenecks import SUSTAINED_SECONDS
 from .measured import STEP_MARGIN, MeasuredLinks
 
@@ -17,11 +17,17 @@ KNEE_SHARE = 0.5  # of the capacity; freeway speeds begin to fall at about this 
 SLOWINGS = np.linspace(0, 0.8, 17)  # the candidates, in paces at the free speed; 0.8 takes 29% off at capacity
 BUSY_QUANTILE = 0.8  # of the links' highest flows; the very highest is noise
 UNSEEN_CAPACITY = 1.25  # times the busy links' flow; a capacity that only the diagram shows is believed this far
+LOCAL_EXCESS = 1.15  # times that flow; a bottleneck that passes more has a lane that is not counted
 WAVE_RANGE = (3.0, 9.0)  # m/s, as found on freeways
 
 
 def fit_links(
-    measured: MeasuredLinks, lanes: Floats, diagram: Diagram, waves_known: bool, releases: Mapping[int, float]
+    measured: MeasuredLinks,
+    lanes: Floats,
+    diagram: Diagram,
+    waves_known: bool,
+    releases: Mapping[int, float],
+    bottlenecks: Sequence[RoadBottleneck],
 ) -> Links:
     """``releases`` are the flows at which queues left into some links. They measure the capacity."""
     flow, density = (measured.smoothed(each, STATE_SECONDS) for each in (measured.flow, measured.density))
@@ -48,6 +54,11 @@ def fit_links(
         candidates = busy * np.linspace(1, UNSEEN_CAPACITY, 51)
         needed = [critical_density(each) + each / wave_speed for each in candidates]
         capacity = float(np.interp(np.median(states[1] + states[0] / wave_speed), needed, candidates))
+
+    for each in bottlenecks:
+        # What a bottleneck passes for long is measured well, and a plain stretch can carry as much.
+        if each.active.sum() >= measured.periods(SUSTAINED_SECONDS) and each.node < lanes.size:
+            capacity = max(capacity, min(each.usual_discharge / lanes[each.node], LOCAL_EXCESS * busy))
 
     bounded = np.ones(lanes.size, dtype=bool)
     bounded[list(releases)] = False

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....arrays import Floats
+from ....arrays import Bools, Floats, runs
 from ....estimation.stations.corridor import Corridor
 from ....estimation.stations.links import cumulative_count
 from ..road import OnRamp
@@ -17,6 +17,9 @@ INFERRED_SECONDS = 600.0  # an uncounted ramp's flow over this long, so that err
 MISCOUNT_SECONDS = 2700.0  # and what two stations differ by without a ramp over this long, since it drifts slowly
 STAYING_RANGE = (0.2, 1.5)  # of the mainline's flow; a share beyond these comes from too few vehicles
 RAMP_CAPACITY = 1800 / 3600  # veh/s, that of one lane, unless the ramp was seen to carry more
+STARVED_SHARE = 0.8  # of the flow before a queue; if less gets in while it lasts, vehicles may be waiting
+LONGEST_RECOVERY = 1200.0  # s after the queue in which those vehicles are looked for
+LEAST_MADE_UP = 0.5  # of the shortfall must then be made up, or the demand had simply fallen
 RAMP_HEADROOM = 1.1  # times the most that a ramp was seen to get, so that the replay does not starve it
 
 
@@ -75,15 +78,38 @@ def fit_flows(measured: MeasuredLinks, corridor: Corridor, lanes: Floats) -> Flo
     for node in np.flatnonzero(joining.any(axis=0)).tolist():
         demand, counted = joining[:, node], [r for r in corridor.ramps if measured.node_near(r.position) == node]
         taken = demand / measured.smoothed(arriving[:, node + 1], SPLIT_SECONDS)
-        priority = max(1 / (lanes[node] + 1), RAMP_HEADROOM * taken[measured.queued[:, node - 1]].max(initial=0.0))
+        queued = measured.queued[:, node - 1]
+        priority = max(1 / (lanes[node] + 1), RAMP_HEADROOM * taken[queued].max(initial=0.0))
         position = next((ramp.position for ramp in counted if ramp.sign > 0), float(measured.x[node]))
         capacity = max(RAMP_CAPACITY, RAMP_HEADROOM * float(demand.max()))
-        on_ramps.append(OnRamp(node, position, demand, capacity, min(priority, 1.0)))
-    demand = np.maximum(measured.smoothed(entering[:, counting[0] if counting else 0], DEMAND_SECONDS), 0.0)
+        is_counted = any(ramp.sign > 0 for ramp in counted)
+        if is_counted:
+            demand, starved = _with_unmet_demand(measured, demand, queued)
+            priority = float(np.median(taken[starved])) if starved.any() else priority
+        on_ramps.append(OnRamp(node, position, demand, capacity, min(priority, 1.0), is_counted))
+    demand = np.maximum(measured.smoothed(entering[:, 0], DEMAND_SECONDS), 0.0)
+    demand = _with_unmet_demand(measured, demand, measured.queued[:, 0])[0]
     return Flows(demand, tuple(on_ramps), np.clip(staying, *STAYING_RANGE), tuple(sorted(off_ramps)))
 
 
-def _counting(measured: MeasuredLinks) -> np.ndarray:
+def _with_unmet_demand(measured: MeasuredLinks, flow: Floats, queued: Bools) -> tuple[Floats, Bools]:
+    """A flow into a queue is what was let in. Where it dips and is made up afterwards, its mean was the demand.
+
+    Also gives the periods of those dips.
+    """
+    demand, starved, window = flow.copy(), np.zeros(flow.size, dtype=bool), measured.periods(SPLIT_SECONDS)
+    for spell in runs(measured.smoothed(queued, DEMAND_SECONDS) > 0.5):
+        before = demand[max(spell.start - window, 0) : max(spell.start - 1, 0)]
+        after = flow[spell.stop : spell.stop + measured.periods(LONGEST_RECOVERY)]
+        if before.size and after.size and flow[spell].mean() < STARVED_SHARE * before.mean():
+            made_up = np.cumsum(after - before.mean())
+            if made_up.max() > LEAST_MADE_UP * np.sum(before.mean() - flow[spell]):
+                whole = slice(spell.start, spell.stop + int(made_up.argmax()) + 1)
+                demand[whole], starved[spell] = demand[whole].mean(), True
+    return demand, starved
+
+
+def _counting(measured: MeasuredLinks) -> Bools:
     """The links whose flow is counted. The first always is, so that the demand is its own."""
     return np.array([link == 0 or station is not None for link, station in enumerate(measured.stations)])
 

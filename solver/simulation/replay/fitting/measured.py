@@ -72,8 +72,11 @@ class MeasuredLinks:
         return int(np.abs(self.x - position).argmin())
 
 
-def measure_links(grid: TrafficGrid, corridor: Corridor, heads: Sequence[float]) -> MeasuredLinks:
-    """Nodes go at the ramps, between the stations and at the ``heads`` of queues."""
+def measure_links(grid: TrafficGrid, corridor: Corridor, heads: Sequence[float], *, probes: bool) -> MeasuredLinks:
+    """Nodes go at the ramps, between the stations and at the ``heads`` of queues.
+
+    With ``probes`` the cells know the speeds better than any station does.
+    """
     section = float(grid.x[0]), float(grid.x[-1])
     pairs = [link for link in links_of(corridor, section) if section[0] < np.mean(link.stretch) < section[1]]
     counted = [ramp.position for ramp in corridor.ramps]
@@ -96,7 +99,8 @@ def measure_links(grid: TrafficGrid, corridor: Corridor, heads: Sequence[float])
             own = means_between(station, station.flow / np.where(station.speeds > SLOWEST, station.speeds, np.nan), t)
             moving = pace < 1 / SLOWEST
             density[moving, link] = (flow[:, link] * pace)[moving]
-            density[np.isfinite(own), link] = own[np.isfinite(own)]
+            usable = np.isfinite(own) & (not probes)
+            density[usable, link] = own[usable]
     nodes = sorted({int(np.abs(x - each).argmin()) for each in uncounted} - {0, x.size - 1})
     return MeasuredLinks(t, x, steps, flow, density, place, stations, tuple(nodes), grid.diagram.v_max)
 
@@ -130,9 +134,12 @@ def _means(grid: TrafficGrid, values: Floats, t: Floats, x: Floats) -> Floats:
     values = np.array([filled_in_time(row) for row in values])
     if np.isnan(values).any():
         values = np.array([filled_in_time(column) for column in values.T]).T
-    return _averaging(grid.t, t) @ (_averaging(grid.x, x) @ values).T
+    return _coarser(_coarser(values, grid.x, x).T, grid.t, t)
 
 
-def _averaging(fine: Floats, coarse: Floats) -> Floats:
-    """The share of each coarse interval that each fine one takes up."""
-    return np.diff(np.clip(fine, coarse[:-1, None], coarse[1:, None])) / np.diff(coarse)[:, None]
+def _coarser(values: Floats, fine: Floats, coarse: Floats) -> Floats:
+    """From a row for each interval between the even ``fine`` edges to one for each between the ``coarse`` ones."""
+    place = np.interp(coarse, fine, np.arange(fine.size))
+    row = np.minimum(place.astype(np.intp), fine.size - 2)
+    totals = np.cumsum(values, axis=0)[row] - (row + 1 - place)[:, None] * values[row]
+    return np.maximum(np.diff(totals, axis=0), 0.0) / np.diff(place)[:, None]

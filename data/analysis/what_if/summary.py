@@ -1,0 +1,55 @@
+"""A what-if answer as plain JSON values."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from ..reconstruction import Reconstruction
+from .outcome import Outcome
+from .replay import Replay
+from .scenario import Scenario
+from .start_times import StartTimeCurve
+
+
+def summarise_outcome(
+    reconstruction: Reconstruction, scenario: Scenario, outcome: Outcome, curve: StartTimeCurve | None = None
+) -> dict[str, Any]:
+    """Delays are in vehicle-hours against ``free_speed``, and the rest in SI units. What is not known is None."""
+    figures = "measured_delay", "baseline_delay", "scenario_delay", "added_delay", "added_waiting"
+    return {
+        "study": reconstruction.study.title,
+        "credit": reconstruction.study.credit or None,
+        "scenario": scenario.to_dict(),
+        "free_speed": _number(reconstruction.diagram.v_max),
+        **{name: _number(getattr(outcome, name)) for name in (*figures, "longest_queue", "clearing_time")},
+        "added_delay_range": [_number(end) for end in outcome.added_delay_range],
+        **({"cheapest_start": curve.cheapest_start} if curve else {}),
+        "replay": outcome.replay and _replay(outcome.replay),
+        "notes": list(dict.fromkeys([*outcome.notes, *(curve.notes if curve else ())])),
+    }
+
+
+def _replay(replay: Replay) -> dict[str, Any]:
+    return {
+        "trusted": replay.trusted,
+        "has_capacity_drop": replay.has_capacity_drop,
+        "errors": {name: _number(value) for name, value in asdict(replay.errors).items()},
+        "criteria": [
+            {**asdict(each), "value": _number(each.value), "met": each.met} for each in replay.errors.criteria
+        ],
+        "bottlenecks": [
+            {
+                "position": _number(each.position),
+                "start": each.period[0],
+                "end": each.period[1],
+                "discharge": _number(each.value),
+            }
+            for each in replay.values
+            if each.quantity == "discharge" and each.period
+        ],
+        "on_ramps": [_number(position) for position in replay.on_ramps],
+    }
+
+
+def _number(value: float) -> float | None:
+    return round(value, 4) if math.isfinite(value) else None
