@@ -13,7 +13,7 @@ from support.shared import ROOT
 # The modules at a folder's top come first, unless the list gives them a place.
 LAYERS = {
     "": ["solver", "data", "dashboard"],
-    "solver": ["exact", ("estimation", "simulation"), "congestion"],
+    "solver": ["exact", "estimation", "congestion", "simulation"],
     "data": [("reading", "analysis", "bundled"), "writing"],
     "data/reading": ["files", "clock", "tracks", "stations", "formats", "assemble", "api"],
     "dashboard": [
@@ -21,6 +21,7 @@ LAYERS = {
         "components",
         "report",
         "lessons",
+        "app/bundled",
         "app/days",
         "app/state",
         "app/links",

@@ -13,6 +13,7 @@ VALUE_COLUMNS = "Quantity", "Where", "When", "Value", "Unit", "Known from"
 QUANTITY_NAMES = {
     "discharge": "Bottleneck’s discharge",
     "capacity_drop": "Capacity drop",
+    "closure_loss": "Open lanes’ loss at a closure",
     "demand": "Mean demand at the entry",
     "on_ramp_demand": "Mean on-ramp demand",
     "off_ramp_share": "Mean off-ramp share",
@@ -45,8 +46,10 @@ def fit_errors(replay: Replay) -> str:
     ]
     about = (
         f"Delay is {hours(replay.measured_delay)} as measured and {hours(replay.delay)} in the replay, which also "
-        "counts waiting to enter and trips that end after the period. GEH is the usual measure of the gap between "
-        "two hourly flows. A good fit is needed for a good answer, but it does not prove one."
+        "counts waiting to enter and trips that end after the period. On the road and within the period, the error "
+        f"is {amount(replay.errors.delay, '%', 1, signed=True)}; the unexplained part is what the stations’ own "
+        "densities do not account for. GEH measures the gap between two hourly flows. "
+        "A good fit is needed for a good answer, but it does not prove one."
     )
     table = html_table(("Test", "Replay", "Wanted", ""), rows, words=(0, 3))
     return heading("How well the replay fits") + table + paragraph(about, "help")

@@ -21,7 +21,7 @@ from .scenario_controls import ScenarioControls
 from .tab import Tab
 
 GROUPS = {
-    "Bottlenecks and demand": ("discharge", "capacity_drop", "demand"),
+    "Bottlenecks and demand": ("discharge", "capacity_drop", "closure_loss", "demand"),
     "Ramps": ("on_ramp_demand", "off_ramp_share"),
     **{f"Links: {QUANTITY_NAMES[name].lower()}": (name,) for name in QUANTITY_NAMES if name in OF_LINKS},
 }
@@ -39,7 +39,7 @@ class FittedValues:
             editors=dict.fromkeys(VALUE_COLUMNS) | {"Value": {"type": "input", "selectContents": True}},
             formatters={column: {"type": "plaintext"} for column in VALUE_COLUMNS},
             titles={"Value": "Value (click to edit)"},
-            widths={"Unit": 70, "Known from": 230, "Quantity": 190},
+            widths={"Unit": 70, "Known from": 230, "Quantity": 200},
             sortable=False,
             selectable=False,
             configuration={"keybindings": False, "placeholder": "The replay has none of these."},

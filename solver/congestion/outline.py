@@ -3,9 +3,11 @@
 from collections import defaultdict
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Bools, Floats
 
+NARROW_GAP = 3  # columns; a gap this brief is closed, or a thin wave would be drawn as a comb
 SMALLEST_LOOP = 0.03  # of the largest one's area; smaller specks would only clutter a plot
 
 Corner = tuple[int, int]
@@ -13,7 +15,8 @@ Corner = tuple[int, int]
 
 def outline(cells: Bools, t: Floats, x: Floats) -> tuple[Floats, Floats]:
     """Times and positions of closed loops round ``cells``, with NaN between loops. Holes and specks are left out."""
-    loops = _loops(cells)
+    runs = sliding_window_view(np.pad(cells, ((0, 0), (NARROW_GAP, NARROW_GAP))), NARROW_GAP + 1, axis=1).any(axis=2)
+    loops = _loops(sliding_window_view(runs, NARROW_GAP + 1, axis=1).all(axis=2))
     areas = [np.sum(loop[:-1, 1] * loop[1:, 0] - loop[1:, 1] * loop[:-1, 0]) for loop in loops]
     parts, least = [], SMALLEST_LOOP * max(areas)
     for loop, area in zip(loops, areas, strict=True):

@@ -115,7 +115,7 @@ def test_stations_alone_with_a_finding_through_every_tab(visit, chromium, tmp_pa
         ("Probes", "This data set has stations alone"),
         ("Compare", "Stations’ speed MAE"),
         ("Sweeps", "A sweep varies the probes"),
-        ("What-if", "What-if knows nothing of this section’s 4 ramps"),
+        ("What-if", "What the answer assumes"),
         ("Export", "Each ramp’s flow"),
     ):
         app.tab(tab)
