@@ -78,11 +78,11 @@ class RampMeter(RampEvent):
 class AlineaMeter(RampEvent):
     """Meters the nearest on-ramp so as to hold the merge at ``target`` times its critical density.
 
-    It never lets fewer than ``least_rate`` veh/s join.
+    Just over 1, a few vehicles always wait, so no capacity goes unused. At least ``least_rate`` veh/s may join.
     """
 
     kind: ClassVar[str] = "alinea_meter"
-    target: float = 0.97
+    target: float = 1.1
     least_rate: float = 240 / 3600
 
     def __post_init__(self) -> None:

@@ -32,7 +32,7 @@ def replay_outcome(reconstruction: Reconstruction, scenario: Scenario) -> Outcom
     periods = max(len(before.flow), len(after.flow))
     t = before.t[0] + before.road.period * (np.arange(periods) + 0.5)
     held = np.flatnonzero(added_by_period(replay, after, periods) > STILL_HELD * before.road.period)
-    delay = float(after.delay(replay.free_speed).sum()) / HOUR
+    delay, travel_time = float(after.delay(replay.free_speed).sum()) / HOUR, after.travel_time(replay.departure_time)
 
     def find_range() -> tuple[float, float]:
         low, high = (0.0, 0.0) if unchanged else added_range(replay, *changes, delay - replay.delay)
@@ -47,12 +47,12 @@ def replay_outcome(reconstruction: Reconstruction, scenario: Scenario) -> Outcom
         scenario_delay=delay,
         departure_time=replay.departure_time,
         baseline_travel_time=replay.travel_time,
-        scenario_travel_time=after.travel_time(replay.departure_time),
+        scenario_travel_time=travel_time,
         queue_time=t,
         queue_length=_padded(after.queue_length, periods),
         clearing_time=float(t[held[-1]]) if held.size and after.emptied else np.nan,
         paths=tuple(event_path(event, before) for event in scenario.events),
-        notes=replay_notes(replay, scenario, after, reconstruction),
+        notes=replay_notes(replay, scenario, after, travel_time),
         measured_delay=replay.measured_delay,
         measured_travel_time=replay.measured_travel_time,
         replay=replay,
@@ -71,10 +71,11 @@ def run_changes(replay: Replay, roads: Sequence[Road], events: Sequence[Sequence
 
 def added_range(replay: Replay, events: Sequence[Event], scale: float, added: float) -> tuple[Floats, Floats]:
     """Round the ``added`` vehicle-hours, from the same change on the other roads that the data allow."""
-    roads, baselines = zip(*replay._alternatives, strict=True)
+    roads, baselines = replay._alternatives
+    roads = roads[1:]
     runs = run_changes(replay, roads, [events] * len(roads), scale)
-    others = np.array([run.delay(replay.free_speed).sum() / HOUR for run in runs]) - baselines
-    return answer_range(np.append(added, others), replay.errors.unexplained_delay / 100)
+    others = np.array([run.delay(replay.free_speed).sum() / HOUR for run in runs]) - baselines[1:]
+    return answer_range(replay._road, np.append(added, others), baselines, replay.errors.unexplained_delay / 100)
 
 
 def added_by_period(replay: Replay, run: Run, periods: int) -> Floats:

@@ -123,11 +123,11 @@ class Replay:
         return any(each.capacity_drop for each in self._road.bottlenecks)
 
     @cached_property
-    def _alternatives(self) -> list[tuple[Road, float]]:
-        """Other roads that the data allow, each with its own baseline's delay."""
+    def _alternatives(self) -> tuple[list[Road], Floats]:
+        """The fitted road and then the others that the data allow, and the delay of each without changes."""
         roads = alternatives(self._road)
         runs = simulate(roads, [plain_schedule(road, road.t[-1]) for road in roads])
-        return [(run.road, float(run.delay(self.free_speed).sum()) / HOUR) for run in runs]
+        return [self._road, *roads], np.array([run.delay(self.free_speed).sum() / HOUR for run in (self._run, *runs)])
 
 
 def fit_replay(reconstruction: Reconstruction, edits: Iterable[Edit] = ()) -> Replay:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ....solver.arrays import Floats
 from ....solver.simulation import AlineaMeter, Clearance, Event, LaneChange, RampMeter, SlowVehicle
 from ....solver.simulation.changes import RampEvent
 from ....solver.simulation.replay.interventions import links_under
@@ -20,6 +21,7 @@ from .scenario import Scenario
 FURTHEST_RAMP = 1500.0  # m from an event; an inferred ramp is only known to lie between two stations
 FAR_BOTTLENECK = 1500.0  # m from a clearance, beyond which it may not be the one that was meant
 NOTABLE_VEHICLES = 10.0  # that wait; fewer are not worth a note
+DIVERTING_SECONDS = 600.0  # s gained or lost on a trip, at which drivers change their route
 NOTABLE_SHARE = 0.02  # of the period or of the delay; likewise
 
 
@@ -43,7 +45,9 @@ def check_events(replay: Replay, events: Sequence[Event], frame: Frame) -> None:
                 )
 
 
-def replay_notes(replay: Replay, scenario: Scenario, run: Run, reconstruction: Reconstruction) -> tuple[str, ...]:
+def replay_notes(replay: Replay, scenario: Scenario, run: Run, travel_time: Floats) -> tuple[str, ...]:
+    """``run`` is the scenario's, and ``travel_time`` its seconds for each of the replay's departures."""
+    reconstruction = replay._reconstruction
     warnings = [] if replay.trusted else [replay.verdict]
     if not run.emptied:
         warnings.append(
@@ -51,6 +55,10 @@ def replay_notes(replay: Replay, scenario: Scenario, run: Run, reconstruction: R
             "The delay is a lower bound."
         )
     assumptions = "No one diverts, leaves at another time or stays at home, and each off-ramp keeps its share."
+    if (worst := np.nanmax([0, *np.abs(travel_time - replay.travel_time)])) > DIVERTING_SECONDS:
+        assumptions += (
+            f" Trips change by up to {worst / 60:,.0f} minutes, so some would, and the real change is smaller."
+        )
     events = _event_notes(replay, scenario.events, reconstruction.study.frame)
     return (*warnings, *events, assumptions, _capacity_drop(replay, scenario), *_limits(replay, run, reconstruction))
 

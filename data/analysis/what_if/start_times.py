@@ -68,21 +68,25 @@ def delay_by_start_time(
     duration, rest = moved.end - moved.start, [*scenario.events[:event], *scenario.events[event + 1 :]]
     starts = _round_starts(reconstruction.period, duration) if starts is None else _checked(starts)
     lists = [rest, *([*rest, replace(moved, start=start, end=start + duration)] for start in starts.tolist())]
-    roads = [replay._road, *(road for road, _ in replay._alternatives)]
+    roads, baselines = replay._alternatives
     # Runs that are solved at once share their speeds, so each start of a speed limit goes by itself.
     group = len(roads) if isinstance(moved, SpeedLimit) else None
     pairs = [(road, events) for events in lists for road in roads]
     delay, held = _delays(replay, pairs, scenario.demand_scale, group).reshape(2, len(lists), len(roads))
     added, cut_short = (delay[1:] - delay[0]).T, held[1:, 0] - held[0, 0] > NOTABLE_VEHICLES
     cut_short |= starts + duration > reconstruction.period[1]
-    notes = replay_notes(replay, scenario, replay._run, reconstruction)
+    notes = replay_notes(replay, scenario, replay._run, replay.travel_time)
     if cut_short.any():
         notes += (
             f"From {cut_short.sum()} of the {starts.size} start times, the event or its queue outlasts the period. "
             "Their delay is a lower bound" + (", so the cheapest is not known." if cut_short.all() else "."),
         )
     return StartTimeCurve(
-        starts, added[0], *answer_range(added, replay.errors.unexplained_delay / 100), cut_short, notes
+        starts,
+        added[0],
+        *answer_range(replay._road, added, baselines, replay.errors.unexplained_delay / 100),
+        cut_short,
+        notes,
     )
 
 

@@ -14,7 +14,10 @@ COUNT_ERROR = 0.015  # share by which a count may be out; an inferred ramp is ou
 STORAGE_ERROR = 0.15  # share by which a queue may hold more vehicles
 CLOSURE_LOSS = 0.08  # share of their capacity that the lanes beside a closure may lose, more or less; none was seen
 HIDDEN_DROP = 0.04  # a capacity drop that the noise of the counts could hide
-MODEL_ERROR = 0.1  # of any answer, for what a first-order model leaves out
+BASELINE_ERROR = 0.2  # share by which the measured delay may be out
+LEAST_DELAY = 1.0  # veh·h by which it may be out in any case
+MODEL_ERROR = 0.12  # of any answer, for what a first-order model leaves out
+BREAKDOWN_ERROR = 0.25  # in its place on a road with a capacity drop, where chance decides when traffic breaks down
 
 
 def alternatives(road: Road) -> list[Road]:
@@ -37,13 +40,17 @@ def alternatives(road: Road) -> list[Road]:
     ]
 
 
-def answer_range(answers: Floats, fit_error: float) -> tuple[Floats, Floats]:
+def answer_range(road: Road, answers: Floats, baselines: Floats, fit_error: float) -> tuple[Floats, Floats]:
     """From the fitted road's answers in the first row, and those of its alternatives in the others.
 
-    The errors are taken to be independent, so they add as squares. ``fit_error`` is the replay's, as a share.
+    An alternative counts only as far as its delay in ``baselines`` stays near the fitted road's, since that delay was
+    measured. The errors are taken to be independent, so they add as squares. ``fit_error`` is the replay's, as a share.
     """
-    answer, shifts = answers[0], answers[1:] - answers[0]
-    common = (MODEL_ERROR**2 + fit_error**2) * answer**2
+    allowed = np.minimum(BASELINE_ERROR * baselines[0] / np.maximum(np.abs(baselines[1:] - baselines[0]), 1e-9), 1.0)
+    allowed[np.abs(baselines[1:] - baselines[0]) < LEAST_DELAY] = 1.0
+    answer, shifts = answers[0], ((answers[1:] - answers[0]).T * allowed).T
+    model_error = BREAKDOWN_ERROR if any(each.capacity_drop for each in road.bottlenecks) else MODEL_ERROR
+    common = (model_error**2 + fit_error**2) * answer**2
     down, up = (np.sqrt(common + (np.maximum(sign * shifts, 0.0) ** 2).sum(axis=0)) for sign in (-1, 1))
     # Where every road agrees on the sign, so does the range.
     low = np.where(answers.min(axis=0) >= 0, np.maximum(answer - down, 0.0), answer - down)

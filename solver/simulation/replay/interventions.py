@@ -1,7 +1,6 @@
 """What each kind of event does to a schedule."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,11 +8,11 @@ from ...arrays import Floats, Ints, floats
 from ..changes import AlineaMeter, Clearance, LaneChange, RampDemand, RampMeter, SpeedLimit, StretchEvent
 from ..event_conditions import EventPath, fixed_path, red_phases
 from ..events import Event, Incident, Signal, SlowVehicle
+from .alinea import Alinea
 from .road import Links, Road
 from .run import Run
 from .schedule import LONGEST_RUN_ON, Schedule, plain_schedule, usual_discharges
 
-ALINEA_GAIN = 0.35 / 60  # veh/s each second, per critical density of error: 70 veh/h a minute per 1% at 18% occupancy
 LEAST_OVERLAP = 0.1  # of a link; a stretch that only grazes it, and lies mostly on others, leaves it alone
 # Lanes first and limits last, so that the order in which a scenario lists its events does not matter.
 ORDER = (Clearance, LaneChange, SpeedLimit, RampDemand, RampMeter, AlineaMeter, Incident, Signal, SlowVehicle)
@@ -39,7 +38,7 @@ def schedule_with(road: Road, events: Sequence[Event], demand_scale: float, base
             case RampMeter():
                 _cap(schedule, "ramp_rate", [road.nearest_on_ramp(event.position).node], event.rate, during)
             case AlineaMeter():
-                schedule.controls.append(Alinea.at(road, event))
+                schedule.controls.append(Alinea(road, event))
             case Incident():
                 _restrict(schedule, road.links, event.position, event.remaining, during)
             case Signal() if (reds := red_phases(event)).size:
@@ -68,44 +67,6 @@ def links_under(links: Links, event: StretchEvent) -> tuple[Ints, Floats]:
     return under, covered[under]
 
 
-@dataclass(eq=False)
-class Alinea:
-    """Papageorgiou's feedback law: the rate moves in proportion to the merge's distance from its target density."""
-
-    road: Road
-    event: AlineaMeter
-    node: int
-    target: Floats
-    rate: float
-    greatest_rate: float
-
-    @classmethod
-    def at(cls, road: Road, event: AlineaMeter) -> "Alinea":
-        """The merge is the two links that meet at the ramp. It is critical at the flow that breaks it down."""
-        ramp, (discharge, drop), links = road.nearest_on_ramp(event.position), usual_discharges(road), road.links
-        capacity = min(links.capacity[ramp.node], *(discharge / (1 - drop))[ramp.node : ramp.node + 2])
-        critical = links.free_density(np.full(links.lanes.size, capacity)) * links.length
-        greatest = max(ramp.capacity, event.least_rate)
-        return cls(road, event, ramp.node, critical[ramp.node - 1 : ramp.node + 1], greatest, greatest)
-
-    def __call__(self, schedule: Schedule, step: int, vehicles: Floats, outflow: Floats) -> None:
-        road, event = self.road, self.event
-        if not (step < schedule.t.size and event.start - road.period < schedule.t[step] < event.end):
-            return
-        error = event.target - np.max(vehicles[self.node - 1 : self.node + 1] / self.target)
-        if error < 0:
-            # A rate far above what joins would take many minutes to come down to where it bites.
-            self.rate = min(self.rate, self._joining(schedule, step))
-        self.rate = min(max(self.rate + ALINEA_GAIN * road.period * error, event.least_rate), self.greatest_rate)
-        rows = slice(step, step + road.steps_per_period)
-        metered, rates = (schedule.t[rows] >= event.start) & (schedule.t[rows] < event.end), schedule.ramp_rate[rows]
-        rates[metered, self.node] = np.minimum(rates[metered, self.node], self.rate)
-
-    def _joining(self, schedule: Schedule, step: int) -> float:
-        """The meter's own rate while it binds, and otherwise the ramp's demand."""
-        return self.rate if self.rate < self.greatest_rate else float(schedule.ramp_demand[step, self.node])
-
-
 def _cap(schedule: Schedule, name: str, columns: Sequence[int] | Ints, most: Floats | float, during: Floats) -> None:
     """Lower some columns of one of the schedule's arrays to ``most``, for the share ``during`` of each step."""
     values = np.array(getattr(schedule, name), order="C")
@@ -132,7 +93,9 @@ def _change_lanes(schedule: Schedule, road: Road, events: Sequence[LaneChange]) 
         # A link keeps the room that its capacity needs, even where only a part of it is widened.
         room[:, under] += change * (1.0 if event.lanes > 0 else covered)
     factor = np.maximum(1 + added + closed, 0.0)
-    beyond = np.hstack([factor, factor[:, -1:]])
+    # The cause of a queue that comes in through the exit is only changed by a stretch that runs on beyond it.
+    outside = sum(schedule.share(e.start, e.end) * e.lanes * (e.end_position > links.x[-1]) for e in events)
+    beyond = np.hstack([factor, np.maximum(1 + outside / links.lanes[-1], 0.0)])
     factor *= 1 - road.closure_loss * np.clip(-(added + closed) * links.lanes, 0, 1)
     schedule.storage = schedule.storage * np.maximum(1 + room, 0.0)
     schedule.sending = schedule.sending * np.hstack([factor[:, :1], factor])

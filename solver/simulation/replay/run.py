@@ -45,6 +45,11 @@ class Run:
     def t(self) -> Floats:
         return self.road.t[0] + self.road.step * np.arange(self.wanted.size)
 
+    @cached_property
+    def last_entry(self) -> float:
+        """When the last vehicle enters, or the period's end if that is later."""
+        return float(max(self.t[self.left[:, 0].searchsorted(self.left[-1, 0] - JUST_AHEAD)], self.road.t[-1]))
+
     @property
     def edges(self) -> Floats:
         """Of the periods, which run on past the road's own."""
@@ -83,7 +88,8 @@ class Run:
 
     def driving_time(self, entering: Floats) -> Floats:
         """The same from when they pass the entry."""
-        t = entering
+        # Reading between steps smears the end of the last platoon, so its last vehicles take after earlier ones.
+        t = entering = np.minimum(entering, self.last_entry - self.road.period)
         for link in range(self.entered.shape[1]):
             t = self.passing_times(link, t, np.ones(1))[:, 0]
         return t - entering

@@ -51,7 +51,7 @@ class ReplaySurface(Surface):
         run, road = self._run, self._run.road
         on_road = road.initial_vehicles / np.maximum(road.initial_flow, LEAST_FLOW)
         first = road.t[0] - np.maximum(on_road, road.links.length / road.links.free_speed).sum() - road.period
-        last = max(run.t[run.left[:, 0].searchsorted(run.left[-1, 0] - LEAST_GAP)], road.t[-1])
+        last = run.last_entry
         return np.linspace(first, last, min(int((last - first) / road.step) + 2, MOST_VEHICLES))
 
     @cached_property

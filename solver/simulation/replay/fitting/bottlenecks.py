@@ -62,7 +62,8 @@ def fit_bottlenecks(
             full = measured.smoothed(flow, DISCHARGE_SECONDS) > (1 - GREATEST_DROP / 2) * discharge
             active = active | (_holds_queue(measured, node) & unclaimed & full)
             busy[:, node] |= active
-            flow = measured.smoothed(np.where(active, flow, np.nan), DISCHARGE_SECONDS)
+            # The waves that come in through the exit are causes, and not noise.
+            flow = measured.smoothed(np.where(active, flow, np.nan), DISCHARGE_SECONDS * (node < last))
         else:
             active = active | _lead(measured, flow, first, discharge)
         if release:

@@ -92,7 +92,7 @@ def _inside(cells: Bools) -> Bools:
 
 def _free_branch(flow: Floats, density: Floats, free: Bools, knee: Floats, v_max: float) -> tuple[Floats, float]:
     """Each link's free speed, and the road's slowing, with the least absolute error in the pace."""
-    own, speeds, slowing = np.flatnonzero(free.sum(axis=0) >= FEWEST_STATES), np.full(knee.size, v_max), 0.0
+    own, speeds, slowing = np.flatnonzero(free.sum(axis=0) >= FEWEST_STATES), np.full(knee.size, float(v_max)), 0.0
     if own.size:
         paces, errors = np.empty((own.size, SLOWINGS.size)), np.zeros(SLOWINGS.size)
         for row, link in enumerate(own):

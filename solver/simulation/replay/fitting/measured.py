@@ -16,7 +16,7 @@ from ....measurements import Station
 
 SHORTEST_LINK = 300.0  # m; a step is the time to drive the shortest link, so this sets the cost of a run
 FEWEST_LINKS = 10  # that a short section must have room for
-LONGEST_LINK = 2.5  # shortest links; a longer one is divided, so that events are placed well
+LONGEST_LINK = 2.0  # shortest links; a longer one is divided, so that events are placed well
 PERIOD = 30.0  # s for which the inputs hold, the usual record of a station
 FEWEST_PERIODS = 20  # in a short study
 STEP_MARGIN = 1.15  # times the diagram's free speed; no link is faster, so none is crossed within a step
@@ -83,7 +83,9 @@ def measure_links(grid: TrafficGrid, corridor: Corridor, heads: Sequence[float],
     uncounted = [float(np.mean(link.stretch)) for link in pairs if link.has_uncounted_ramp]
     between = [float(np.mean(link.stretch)) for link in pairs if not link.ramps]
     x = _nodes(section, [*counted, *uncounted, *between, *heads])
-    t = np.linspace(grid.t[0], grid.t[-1], max(round(np.ptp(grid.t) / PERIOD), FEWEST_PERIODS) + 1)
+    # Single waves decide the travel time over a short section.
+    period = PERIOD if np.ptp(x) >= FEWEST_LINKS * SHORTEST_LINK else grid.dt
+    t = np.linspace(grid.t[0], grid.t[-1], max(round(np.ptp(grid.t) / period), FEWEST_PERIODS) + 1)
     steps = int(np.ceil((t[1] - t[0]) * STEP_MARGIN * grid.diagram.v_max / np.diff(x).min()))
 
     flow, density = (_means(grid, values, t, x) for values in (grid.cells.flow, grid.cells.density))
