@@ -22,7 +22,7 @@ SEED_STEP = 100  # between repeats, which keeps their seeds clear of the other r
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Simulate the corridors' twins with SUMO.")
-    parser.add_argument("--repeats", type=int, default=2, help="further runs with other drivers (default: 2)")
+    parser.add_argument("--repeats", type=int, default=0, help="further runs with other drivers (default: none)")
     twins = {
         (road, name): {"road": road, "change": name, "scenario": {"start_from": "replay", **scenario}}
         | {"added_vehicle_hours": [], "added_vehicle_kilometres": []}

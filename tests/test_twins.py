@@ -1,8 +1,10 @@
 """The twins' own simulator, against values worked out by hand. What-if is scored on it."""
 
 import pytest
+from roads.changes import CHANGES
 
 from support.cell_transmission import Road, simulate_day
+from support.twins import SUMO_TWINS, sumo_twin
 
 ROAD = Road("Plain", 4000, 2400, 2, 25.0, 0.5, 0.125, {0: 2160}, stations=(), incident=(3000, 600, 900, 0.3))
 
@@ -32,3 +34,10 @@ def test_waiting_at_a_meter_counts_past_the_periods_end():
     # 60 vehicles wait at the end, and then leave at the meter's 0.1 veh/s.
     cost = added(ramp, kind="ramp_meter", position=3500, start=1800, end=9000, rate=0.1)
     assert cost == pytest.approx(60 * (600 + 600) / 2 / 3600, rel=0.01)
+
+
+def test_the_stored_sumo_twins_are_those_of_the_script():
+    listed = {(road, name): scenario for road, changes in CHANGES.items() for name, (_, scenario) in changes.items()}
+    assert {key: sumo_twin(*key).scenario for key in SUMO_TWINS} == {
+        key: {"start_from": "replay", **scenario} for key, scenario in listed.items()
+    }
