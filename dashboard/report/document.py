@@ -28,7 +28,7 @@ from ..views.replay import ReplayViews
 from ..views.what_if import OutcomeViews
 from .congestion import bottleneck_list, congestion_numbers, recurrence_list
 from .descriptions import data_report, detector_checks, diagram_text, method_table
-from .headline import headline_numbers
+from .headline import headline_numbers, ignores_stations
 from .replay import edited_values, fit_errors, verdict
 from .stations import ramp_list, station_errors, station_health
 from .what_if import assumptions, outcome_numbers, range_text
@@ -80,7 +80,7 @@ def _settings(result: Reconstruction, look: Look) -> Iterable[tuple[str, str]]:
     yield "Method", f"{METHODS[settings.method].title}. {result.estimate.note}"
     if settings.method == "lax-hopf":
         stations = bool(result.study.stations)
-        used = settings.detector_condition or (stations and not result.split.trains.any())
+        used = not ignores_stations(result) if stations else settings.detector_condition
         yield "Stations as conditions" if stations else "Detector as a condition", "yes" if used else "no"
     yield "Diagram, fitted" if fitted else "Diagram, given", diagram_text(result.diagram, look)
     for doubt in doubts_about_fit(result):
