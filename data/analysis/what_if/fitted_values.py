@@ -151,11 +151,12 @@ def edited(road: Road, edit: Edit) -> Road:
             staying[:, index] *= (1 - edit.value) / (1 - old.value)
             return replace(road, staying=staying)
         case "discharge":
-            bottleneck, carried = road.bottlenecks[index], road.carried.copy()
+            bottleneck, lower = road.bottlenecks[index], np.ones(road.links.x.size)
             if bottleneck.recurring:
-                carried[:, bottleneck.node] *= min(edit.value / max(old.value, 1e-9), 1.0)
+                lower[bottleneck.node] = min(edit.value / max(old.value, 1e-9), 1.0)
+            road = replace(road, carried=road.carried * lower, carried_in_queue=road.carried_in_queue * lower)
             bottlenecks = changed(road.bottlenecks, discharge=rescaled(bottleneck.discharge))
-            return replace(road, bottlenecks=bottlenecks, carried=carried)
+            return replace(road, bottlenecks=bottlenecks)
         case "capacity_drop":
             return replace(road, bottlenecks=changed(road.bottlenecks, capacity_drop=edit.value))
     column = getattr(road.links, edit.quantity).copy()

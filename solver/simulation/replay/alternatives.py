@@ -17,7 +17,8 @@ HIDDEN_DROP = 0.04  # a capacity drop that the noise of the counts could hide
 BASELINE_ERROR = 0.2  # share by which the measured delay may be out
 LEAST_DELAY = 1.0  # veh·h by which it may be out in any case
 MODEL_ERROR = 0.12  # of any answer, for what a first-order model leaves out
-BREAKDOWN_ERROR = 0.25  # in its place on a road with a capacity drop, where chance decides when traffic breaks down
+BREAKDOWN_ERROR = 0.25  # in its place where chance decides when traffic breaks down, as it does with real drivers
+LEAST_SLOWING = 0.15  # paces at the free speed; such traffic has a capacity drop, or slows this much as the flow rises
 
 
 def alternatives(road: Road) -> list[Road]:
@@ -49,7 +50,8 @@ def answer_range(road: Road, answers: Floats, baselines: Floats, fit_error: floa
     allowed = np.minimum(BASELINE_ERROR * baselines[0] / np.maximum(np.abs(baselines[1:] - baselines[0]), 1e-9), 1.0)
     allowed[np.abs(baselines[1:] - baselines[0]) < LEAST_DELAY] = 1.0
     answer, shifts = answers[0], ((answers[1:] - answers[0]).T * allowed).T
-    model_error = BREAKDOWN_ERROR if any(each.capacity_drop for each in road.bottlenecks) else MODEL_ERROR
+    slows = road.links.slowing * np.median(road.links.free_speed) >= LEAST_SLOWING
+    model_error = BREAKDOWN_ERROR if slows or any(each.capacity_drop for each in road.bottlenecks) else MODEL_ERROR
     common = (model_error**2 + fit_error**2) * answer**2
     down, up = (np.sqrt(common + (np.maximum(sign * shifts, 0.0) ** 2).sum(axis=0)) for sign in (-1, 1))
     # Where every road agrees on the sign, so does the range.

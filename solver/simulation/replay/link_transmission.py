@@ -47,7 +47,7 @@ def simulate(roads: Sequence[Road], schedules: Sequence[Schedule]) -> list[Run]:
     wanted, entered, left = history[past:, 0], history[past:, 1 : nodes + 1], history[past:, nodes + 1 :]
     arrived, flat, width = np.cumsum(demand, axis=0), history.reshape(-1, runs), history.shape[1]
     on_ramps, waiting, backlog = np.empty((most + 1, nodes, runs)), np.zeros((nodes, runs)), np.zeros((nodes, runs))
-    on_ramps[0], storage, drops, step = 0.0, storage / dt, headroom.any(), 0
+    on_ramps[0], storage, step = 0.0, storage / dt, 0
     for step in range(most):
         k = min(step, last_row)
         if step % road.steps_per_period == 0 and (controlled or step >= steps):
@@ -65,8 +65,9 @@ def simulate(roads: Sequence[Road], schedules: Sequence[Schedule]) -> list[Run]:
         ready = np.minimum(fast, slow + bend[k]) - left[step]
         room[:-1] += storage[k] - entered[step, :-1]
         room[-1] = np.inf
-        limit = discharge[k] * (1 + headroom * np.maximum(1 - backlog * breakdown, 0)) if drops else discharge[k]
-        supply = np.maximum(np.minimum(np.minimum(room, receiving[k]), np.maximum(limit, carried[k])), 0)
+        flowing = np.maximum(1 - backlog * breakdown, 0)
+        limit = np.maximum(discharge[k] * (1 + headroom * flowing), carried[k] * (flowing > 0))
+        supply = np.maximum(np.minimum(np.minimum(room, receiving[k]), limit), 0)
         through = np.maximum(np.minimum(ready, sending[k]), 0) * staying[k]
         # Daganzo's merge: the ramp gets its share of the supply, or all that the mainline leaves.
         waiting = waiting + ramp_demand[k]

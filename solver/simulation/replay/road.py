@@ -10,6 +10,9 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...congestion.heads import SAME_PLACE
 
+UNDISTURBED_QUANTILE = 0.8  # of a bottleneck's flows; an incident that lasts for more of its life is all there is to it
+DISTURBED_SHARE = 0.8  # of that flow; less is beyond the noise of a discharge
+
 
 @dataclass(frozen=True, eq=False)
 class Links:
@@ -95,8 +98,17 @@ class RoadBottleneck:
         return np.isfinite(self.discharge)
 
     @property
-    def usual_discharge(self) -> float:
+    def mean_discharge(self) -> float:
         return float(np.nanmean(self.discharge))
+
+    @property
+    def usual_discharge(self) -> float:
+        return usual_flow(self.discharge[self.active]) if self.recurring else self.mean_discharge
+
+
+def usual_flow(flows: Floats) -> float:
+    """The mean of a recurring bottleneck's flows, without those that an incident at the same place held down."""
+    return float(flows[flows >= DISTURBED_SHARE * np.quantile(flows, UNDISTURBED_QUANTILE)].mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +125,9 @@ class Road:
         For each period and node, the share of the mainline's flow that goes on. Above 1, it makes up for miscounting.
     off_ramps
         The nodes at which that share stands for a ramp.
-    carried
-        For each period and node, the flow that passed while no queue stood there. That much can always pass.
+    carried, carried_in_queue
+        For each period and node, what passed while no bottleneck was active there: freely, or within a queue from
+        further on. That much can pass again, but the first only until traffic breaks down.
     closure_loss
         The share of their capacity that the open lanes lose beside a closed one, as drivers merge.
     mean_flow
@@ -132,6 +145,7 @@ class Road:
     off_ramps: tuple[int, ...]
     bottlenecks: tuple[RoadBottleneck, ...]
     carried: Floats
+    carried_in_queue: Floats
     closure_loss: float
     mean_flow: Floats
     initial_vehicles: Floats

@@ -26,7 +26,7 @@ class Schedule:
     sending, receiving
         For each node, the capacity of the road just before its ramps, and just after them.
     discharge, carried
-        For each node, what its bottleneck passes from a queue, and what it lets through in any case.
+        For each node, what its bottleneck passes from a queue, and what it lets through at least until one forms.
     staying
         For each node, the share of the mainline's flow that goes on.
     ramp_demand, ramp_rate
@@ -94,6 +94,7 @@ def usual_discharges(road: Road) -> tuple[Floats, Floats]:
 def _discharge(road: Road) -> Floats:
     """For each period, and for the time after them."""
     discharge = np.tile(usual_discharges(road)[0], (road.t.size, 1))
+    discharge[:-1] = np.maximum(discharge[:-1], road.carried_in_queue)
     for each in road.bottlenecks:
         discharge[:-1, each.node][each.active] = each.discharge[each.active]
         if each.active[-1]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Bools, Floats
-from ..road import Links, OnRamp, RoadBottleneck
+from ..road import Links, OnRamp, RoadBottleneck, usual_flow
 from .measured import MeasuredLinks
 
 SUSTAINED_SECONDS = 600.0  # a flow that shows a capacity is a mean over this long
@@ -17,7 +17,7 @@ LEAST_RELEASE_SECONDS = 90.0  # and at least, to show a capacity
 RELEASE_RISE = 1.05  # times the discharge; a queue that then leaves this much faster was held by something temporary
 NOISE_MARGIN = 2.0  # standard errors of the flow that such a rise must clear as well
 GREATEST_DROP = 0.2  # of the flow before a breakdown, the most that freeways show
-LEAST_DROP = 0.03  # a smaller one is within the noise of the counts
+LEAST_DROP = 0.03  # beyond the noise of the counts; a smaller one changes no answer much
 # A head that stands for up to so many seconds is an incident if it loses more than this share of the earlier flow.
 INCIDENT_LOSS = ((600.0, 0.1), (3600.0, GREATEST_DROP), (np.inf, 0.35))
 MOSTLY = 0.5  # of the time; a link that is queued for more is in the queue
@@ -51,7 +51,8 @@ def fit_bottlenecks(
         # Under a queue from further on, the flow is that queue's, and says nothing of this place.
         if node + 1 < last and (exposed := active & ~measured.queued[:, node : node + 2].all(axis=1)).any():
             active = exposed
-        discharge = float(flow[active].mean())
+        steady = measured.smoothed(np.where(active, flow, np.nan), DISCHARGE_SECONDS)[active]
+        discharge = usual_flow(steady)
         before = float(measured.highest(np.where(busy[:, node], np.nan, flow), SUSTAINED_SECONDS))
         drop = 1 - discharge / max(before, discharge, 1e-9)
         greatest = next(loss for seconds, loss in INCIDENT_LOSS if spell.end - spell.start <= seconds)
@@ -65,10 +66,12 @@ def fit_bottlenecks(
             # The waves that come in through the exit are causes, and not noise.
             flow = measured.smoothed(np.where(active, flow, np.nan), DISCHARGE_SECONDS * (node < last))
         else:
-            active = active | _lead(measured, flow, first, discharge)
+            active = active | _lead(measured, flow, first, float(steady[0]))
         if release:
             releases[link] = max(release, releases.get(link, 0.0))
-        drop = min(drop, GREATEST_DROP) if recurring and drop >= LEAST_DROP else 0.0
+        # The highest of many means is high by chance alone.
+        chance = _noise(measured.flow[:, link], measured.periods(SUSTAINED_SECONDS)) / max(before, 1e-9)
+        drop = min(drop, GREATEST_DROP) if recurring and drop >= LEAST_DROP + chance else 0.0
         position = min(spell.position, float(measured.x[-1]))
         bottlenecks.append(RoadBottleneck(node, position, np.where(active, flow, np.nan), recurring, drop))
     return bottlenecks, releases
@@ -110,9 +113,14 @@ def _release(measured: MeasuredLinks, node: int, active: Bools) -> float:
     after, during = flow[stop : stop + lasting + 1], flow[active]
     if after.size < measured.periods(LEAST_RELEASE_SECONDS):
         return 0.0
-    noise = np.median(np.abs(np.diff(during, prepend=during[0]))) / np.sqrt(after.size)
+    noise = _noise(during, after.size)
     release = float(np.median(after))
     return release if release > RELEASE_RISE * np.median(during) + NOISE_MARGIN * noise else 0.0
+
+
+def _noise(flows: Floats, count: int) -> float:
+    """About the standard error of a mean of ``count`` of the flows, from the steps between them."""
+    return float(np.median(np.abs(np.diff(flows, prepend=flows[0]))) / np.sqrt(count))
 
 
 def _lead(measured: MeasuredLinks, flow: Floats, first: int, discharge: float) -> Bools:

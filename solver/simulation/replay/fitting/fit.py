@@ -18,6 +18,7 @@ from .measured import MeasuredLinks, measure_links
 
 CORRECTION_SECONDS = 300.0  # in which a difference between the modelled and the measured queue is worked off
 GREATEST_CORRECTION = 0.15  # of the discharge; a model that needs more is wrong, and should be seen to be
+LEAST_QUEUE = 1.0  # veh a lane beyond those of free flow, for a link to hold a queue; well short of a breakdown
 ONSET_SECONDS = 120.0  # for which a queue may stand before and after any station sees it
 
 
@@ -53,6 +54,7 @@ def fit_road(grid: TrafficGrid, corridor: Corridor, spells: Sequence[Spell], *, 
         **vars(flows),
         bottlenecks=tuple(bottlenecks),
         carried=np.zeros(flows.staying.shape),
+        carried_in_queue=np.zeros(flows.staying.shape),
         closure_loss=closure_loss(links, bottlenecks),
         mean_flow=measured.flow.mean(axis=0),
         initial_vehicles=density * links.length,
@@ -88,7 +90,7 @@ def _corrected(road: Road, measured: MeasuredLinks) -> tuple[Road, float]:
 
     # Where no queue stood, this run holds nothing back, and so finds what the road must be able to carry there.
     near = measured.smoothed(active, 2 * ONSET_SECONDS) > 0
-    schedule = plain_schedule(replace(road, carried=np.where(near, 0.0, np.inf)), road.t[-1])
+    schedule = plain_schedule(replace(road, carried_in_queue=np.where(near, 0.0, np.inf)), road.t[-1])
     before = schedule.discharge[:-1:every][active]
     schedule.controls.append(correct)
     run = simulate([road], [schedule])[0]
@@ -98,4 +100,7 @@ def _corrected(road: Road, measured: MeasuredLinks) -> tuple[Road, float]:
     change = np.full(active.shape, np.nan)
     change[active] = after[active] - before
     correction = np.abs(measured.smoothed(change, SUSTAINED_SECONDS)[active]).sum() / max(before.sum(), 1e-9)
-    return replace(road, bottlenecks=bottlenecks, carried=np.where(near, 0.0, flows)), float(correction)
+    held = (run.density - links.free_density(run.flow))[: len(active)] * links.length > LEAST_QUEUE * links.lanes
+    held = measured.smoothed(np.pad(held, ((0, 0), (1, 0))), STATE_SECONDS) > 0
+    carried, in_queue = np.where(near, 0.0, flows), np.where(near | ~held, 0.0, flows)
+    return replace(road, bottlenecks=bottlenecks, carried=carried, carried_in_queue=in_queue), float(correction)

@@ -16,7 +16,7 @@ from ....measurements import Station
 
 SHORTEST_LINK = 300.0  # m; a step is the time to drive the shortest link, so this sets the cost of a run
 FEWEST_LINKS = 10  # that a short section must have room for
-LONGEST_LINK = 2.0  # shortest links; a longer one is divided, so that events are placed well
+LONGEST_LINK = 2.5  # shortest links; a longer one is divided, so that events are placed well
 PERIOD = 30.0  # s for which the inputs hold, the usual record of a station
 FEWEST_PERIODS = 20  # in a short study
 STEP_MARGIN = 1.15  # times the diagram's free speed; no link is faster, so none is crossed within a step
