@@ -45,7 +45,7 @@ class Edit:
             raise InputError(f"An edit's quantity must be one of {', '.join(QUANTITIES)}, not {self.quantity!r:.60}.")
         for name in ("position", "value", *(() if self.time is None else ("time",))):
             value = getattr(self, name)
-            if isinstance(value, bool) or not (isinstance(value, Real) and -1e300 < value < 1e300):
+            if isinstance(value, bool) or not (isinstance(value, Real) and abs(getattr(self, name)) < 1e300):
                 raise InputError(f"An edit's {name} must be a finite number, not {value!r:.60}.")
             object.__setattr__(self, name, float(value))
         unit, least, most = QUANTITIES[self.quantity]

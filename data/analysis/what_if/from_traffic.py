@@ -21,6 +21,7 @@ from .starting_points import StartingTraffic, demand_notes, from_demand, from_me
 CURVE_STRIDE = 10  # sampled labels to each point of the travel-time curves, which is still finer than a screen
 NOTABLE_DELAY = 1.0  # s: the notes take a vehicle that loses less as not delayed, since no driver would notice
 CAPACITY_ERROR = 0.05  # share by which the diagram's capacity may be out, for the range
+ASSUMED_CAPACITY_ERROR = 0.3  # and by which it may be higher, where the data do not show it
 METHODS_APART = 0.25  # of the greater answer; two methods that differ by more get a warning
 LEAST_APART = 0.5  # veh·h; unless they differ by less than this, which no decision turns on
 
@@ -49,7 +50,14 @@ def traffic_outcome(reconstruction: Reconstruction, scenario: Scenario) -> Outco
     before, after, imposed = solved.before, solved.after, solved.imposed
     queues = measure_queues(after.traffic, imposed, entry=reconstruction.section[0], last=after.label_range[1])
     notes = measured_notes(reconstruction, after.traffic.diagram) if measured else demand_notes(reconstruction, after)
-    answers = [solved.added_delay]
+    answers, error = [solved.added_delay], CAPACITY_ERROR
+    given = scenario.diagram or reconstruction.settings.diagram
+    if imposed.conditions and not given and "rho_crit" in reconstruction.split.calibration.undetermined:
+        error = ASSUMED_CAPACITY_ERROR
+        notes.append(
+            f"The data do not show the capacity. The answer rests on {reconstruction.diagram.capacity * 3600:,.0f} "
+            "veh/h, which is assumed. Give the diagram if you know it."
+        )
     if measured and imposed.conditions and (other := _by_another_method(reconstruction, scenario, heads)):
         answers.append(other[1])
         if np.ptp(answers) > max(METHODS_APART * max(answers), LEAST_APART):
@@ -67,7 +75,7 @@ def traffic_outcome(reconstruction: Reconstruction, scenario: Scenario) -> Outco
                 replace(scenario, diagram=scenario.diagram and _widened(scenario.diagram, factor)),
                 heads,
             ).added_delay
-            for factor in (1 - CAPACITY_ERROR, 1 + CAPACITY_ERROR)
+            for factor in (1 - CAPACITY_ERROR, 1 + error)
         ]
         return min(*answers, *others), max(*answers, *others)
 

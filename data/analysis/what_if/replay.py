@@ -72,10 +72,10 @@ class Replay:
         known = np.interp(run.road.t[:-1] + run.road.period / 2, grid.t[:-1] + grid.dt / 2, grid.known.mean(axis=0))
         on_road = float(run.road_delay(self.free_speed)[: known.size] @ known) / HOUR
         stations = self._reconstruction.stations.corridor.count_stations
-        measures = sorted([self.measured_delay, self._fit.link_delay / HOUR * known.mean()])
+        least, most = sorted([self.measured_delay, self._fit.link_delay / HOUR * known.mean()])
         return ReplayErrors(
             delay_error(on_road, self.measured_delay, self._congestion.vehicle_hours),
-            delay_error(on_road, float(np.clip(on_road, *measures)), self._congestion.vehicle_hours),
+            delay_error(on_road, min(max(on_road, least), most), self._congestion.vehicle_hours),
             *travel_time_errors(run.driving_time(self.departure_time), self.measured_travel_time),
             flows_close(run, stations or (Station(detector.name, detector.position, detector.t, detector.counts),)),
             100 * self._fit.correction,

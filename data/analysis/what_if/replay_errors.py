@@ -85,11 +85,9 @@ def travel_time_errors(replayed: Floats, measured: Floats) -> tuple[float, float
     """The mean size of the errors, and the share that are close."""
     known = np.isfinite(measured)
     errors = np.abs(np.nan_to_num(replayed[known] / measured[known] - 1, nan=1.0))
-    return (
-        (100 * float(errors.mean()), 100 * float(np.mean(errors <= CLOSE_TRAVEL_TIME)))
-        if errors.size
-        else (np.nan,) * 2
-    )
+    if not errors.size:
+        return np.nan, np.nan
+    return 100 * float(errors.mean()), 100 * float(np.mean(errors <= CLOSE_TRAVEL_TIME))
 
 
 def flows_close(run: Run, stations: tuple[Station, ...]) -> float:

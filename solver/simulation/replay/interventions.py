@@ -20,9 +20,9 @@ ORDER = (Clearance, LaneChange, SpeedLimit, RampDemand, RampMeter, AlineaMeter, 
 
 def schedule_with(road: Road, events: Sequence[Event], demand_scale: float, baseline: Run, until: float) -> Schedule:
     """The road's schedule under ``events``, up to ``until``. Slow vehicles make their way through the ``baseline``."""
-    # A changed speed is felt until the last vehicle under it has left its link.
-    slowest = min((event.speed for event in events if isinstance(event, SpeedLimit)), default=np.inf)
-    schedule = plain_schedule(road, until + road.links.length.max() / slowest, demand_scale)
+    # An event is felt until the last wave that it touched has crossed its link.
+    slowest = min([road.links.wave_speed.min(), *(event.speed for event in events if isinstance(event, SpeedLimit))])
+    schedule = plain_schedule(road, until + road.step + road.links.length.max() / slowest, demand_scale)
     _change_lanes(schedule, road, [event for event in events if isinstance(event, LaneChange)])
     for event in sorted(events, key=lambda event: ORDER.index(type(event))):
         during = schedule.share(event.start, event.end)
@@ -42,6 +42,8 @@ def schedule_with(road: Road, events: Sequence[Event], demand_scale: float, base
             case Incident():
                 _restrict(schedule, road.links, event.position, event.remaining, during)
             case Signal() if (reds := red_phases(event)).size:
+                if event.green >= road.step:
+                    reds += (schedule.on_a_step(reds[:, 0]) - reds[:, 0])[:, None]
                 red = np.cumsum(np.column_stack([np.zeros(len(reds)), np.diff(reds)]))
                 so_far = np.interp(np.append(schedule.t, schedule.t[-1] + road.step), reds.ravel(), red)
                 _restrict(schedule, road.links, event.position, 0.0, np.diff(so_far)[:, None] / road.step)
@@ -85,13 +87,14 @@ def _change_lanes(schedule: Schedule, road: Road, events: Sequence[LaneChange]) 
     """Capacity and room go with the number of lanes, and so does the discharge of a bottleneck on the stretch."""
     if not events:
         return
-    links, (added, closed, room) = road.links, np.zeros((3, *schedule.storage.shape))
+    links, (added, closed, room) = road.links, (np.zeros(schedule.storage.shape) for _ in range(3))
     for event in events:
         under, covered = links_under(links, event)
-        change = schedule.share(event.start, event.end) * event.lanes / links.lanes[under]
-        (added if event.lanes > 0 else closed)[:, under] += change
-        # A link keeps the room that its capacity needs, even where only a part of it is widened.
-        room[:, under] += change * (1.0 if event.lanes > 0 else covered)
+        change = event.lanes / links.lanes[under]
+        (added if event.lanes > 0 else closed)[:, under] += change * schedule.share(event.start, event.end)
+        # The room is the mean along the congested wave. A link that is partly widened gets all that its capacity needs.
+        along_wave = schedule.share(event.start, event.end, (links.length / links.wave_speed)[under])
+        room[:, under] += change * along_wave * (1.0 if event.lanes > 0 else covered)
     factor = np.maximum(1 + added + closed, 0.0)
     # The cause of a queue that comes in through the exit is only changed by a stretch that runs on beyond it.
     outside = sum(schedule.share(e.start, e.end) * e.lanes * (e.end_position > links.x[-1]) for e in events)
@@ -138,8 +141,12 @@ def _drive(baseline: Run, vehicle: SlowVehicle) -> tuple[EventPath, list[tuple[i
 def _slow_down(schedule: Schedule, baseline: Run, vehicle: SlowVehicle) -> None:
     """Only those that have passed it reach the end of its link, from when the traffic ahead of it has gone."""
     (path, pieces), links = _drive(baseline, vehicle), baseline.road.links
+    step, first = baseline.road.step, vehicle.start + (links.x[pieces[0][0] + 1] - vehicle.position) / pieces[0][1]
+    shift = float(schedule.on_a_step(first)) - first
     for piece, (link, traffic) in enumerate(pieces):
         if vehicle.speed < traffic:
             start, end = path.t[piece : piece + 2] + (links.x[link + 1] - path.x[piece : piece + 2]) / traffic
+            # A step early on later links, or some of its queue would slip by as the limit moves from node to node.
+            start = float(schedule.on_a_step(start + shift - step * (piece > 0)))
             flow = vehicle.passing_rate / (1 - vehicle.speed / traffic)
-            _cap(schedule, "sending", [link + 1], flow, schedule.share(start, end))
+            _cap(schedule, "sending", [link + 1], flow, schedule.share(start, max(end + shift, start)))

@@ -79,9 +79,14 @@ def simulate(roads: Sequence[Road], schedules: Sequence[Schedule]) -> list[Run]:
         waiting, backlog = np.subtract(waiting, joining, out=on_ramps[step + 1]), ready - leaving
     else:
         step = most
-    counts = [np.moveaxis(each[: step + 1], -1, 0) for each in (wanted, entered[:, :-1], left, on_ramps)]
+    counts = {"wanted": wanted, "entered": entered[:, :-1], "left": left, "on_ramps": on_ramps}
     return [
-        Run(roads[run], schedules[run], *(np.multiply(each[run], dt, order="C") for each in counts), step < most)
+        Run(
+            roads[run],
+            schedules[run],
+            emptied=step < most,
+            **{name: dt * each[: step + 1, ..., run] for name, each in counts.items()},
+        )
         for run in range(runs)
     ]
 
@@ -122,8 +127,8 @@ def _look_back(road: Road, schedule: Schedule) -> tuple[Ints, Floats, Floats, in
     later = (past + 1 - whole) * width + np.stack([node, node, np.minimum(nodes + 2 + node, width - 1)])
     rows, weights = np.stack([later, later - width], axis=1), np.stack([1 - lags + whole, lags - whole], axis=1)
     bend = np.append(0.0, links.knee) * (lags[:, 1] - lags[:, 0])
-    rows, weights, bend = (np.broadcast_to(a, (schedule.t.size, *a.shape[1:])) for a in (rows, weights, bend))
-    return rows, weights[..., None], bend[..., None], past
+    weights, bend = (np.broadcast_to(each, (schedule.t.size, *each.shape[1:]))[..., None] for each in (weights, bend))
+    return np.broadcast_to(rows, weights.shape[:-1]), weights, bend, past
 
 
 def _initial_counts(road: Road, past: int) -> Floats:

@@ -48,10 +48,19 @@ class Schedule:
     speed: Floats
     controls: list[Control] = field(default_factory=list)
 
-    def share(self, start: float, end: float) -> Floats:
-        """A column with the share of each step that lies between ``start`` and ``end``."""
+    def on_a_step(self, start: Floats | float) -> Floats:
+        """The nearest start of a step. Within one, a restriction would be lent the capacity that went unused before."""
         step = self.t[1] - self.t[0]
-        return (np.clip((end - self.t) / step, 0, 1) - np.clip((start - self.t) / step, 0, 1))[:, None]
+        return self.t[0] + step * np.round((start - self.t[0]) / step)
+
+    def share(self, start: float, end: float, looking_back: Floats | None = None) -> Floats:
+        """A column with the share of each step that an event takes up, once its start is moved onto a step.
+
+        With ``looking_back``, a column for each of those durations, with the share of it before the step's end.
+        """
+        step, begins = self.t[1] - self.t[0], self.on_a_step(start)
+        since, window = self.t[:, None] + step - begins, step if looking_back is None else looking_back
+        return np.clip(since / window, 0, 1) - np.clip((since - (end - start)) / window, 0, 1)
 
 
 def plain_schedule(road: Road, until: float, demand_scale: float = 1.0) -> Schedule:

@@ -28,7 +28,7 @@ class ReplaySurface(Surface):
     def __init__(self, run: Run) -> None:
         self._run = run
 
-    @cached_property
+    @property
     def label_range(self) -> tuple[float, float]:
         return float(self._labels[0]), float(self._labels[-1])
 

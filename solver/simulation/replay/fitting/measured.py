@@ -58,7 +58,7 @@ class MeasuredLinks:
     def periods(self, seconds: float) -> int:
         return max(round(seconds / self.period), 1)
 
-    def smoothed(self, values: Floats, seconds: float) -> Floats:
+    def smoothed(self, values: Floats | Bools, seconds: float) -> Floats:
         """The moving mean of each column."""
         return moving_mean(values.T, seconds / self.period).T
 
