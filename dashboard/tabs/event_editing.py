@@ -117,7 +117,7 @@ def events_after_drag(
         ends = list(ends_of(event, section))
         line = np.linspace(ends[0], ends[1], 400)
         if isinstance(event, StretchEvent):
-            line[1] = np.clip(drag[0], *ends)  # anywhere in its box takes hold of it
+            line[1] = np.clip(drag[0], ends[0], ends[1])  # anywhere in its box takes hold of it
         distance = np.hypot(*((line - drag[0]) / scale).T)
         if distance.min() > 1:
             continue

@@ -16,7 +16,7 @@ Corner = tuple[int, int]
 def outline(cells: Bools, t: Floats, x: Floats) -> tuple[Floats, Floats]:
     """Times and positions of closed loops round ``cells``, with NaN between loops. Holes and specks are left out."""
     runs = sliding_window_view(np.pad(cells, ((0, 0), (NARROW_GAP, NARROW_GAP))), NARROW_GAP + 1, axis=1).any(axis=2)
-    loops = _loops(sliding_window_view(runs, NARROW_GAP + 1, axis=1).all(axis=2))
+    loops = _loops(np.asarray(sliding_window_view(runs, NARROW_GAP + 1, axis=1).all(axis=2)))
     areas = [np.sum(loop[:-1, 1] * loop[1:, 0] - loop[1:, 1] * loop[:-1, 0]) for loop in loops]
     parts, least = [], SMALLEST_LOOP * max(areas)
     for loop, area in zip(loops, areas, strict=True):
