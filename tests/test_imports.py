@@ -21,7 +21,6 @@ LAYERS = {
         "components",
         "report",
         "lessons",
-        "app/bundled",
         "app/days",
         "app/state",
         "app/links",
