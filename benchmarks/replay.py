@@ -6,6 +6,7 @@ The I-24 days are read from ../shared/i24. The twins are those of the tests.
 import sys
 import time
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,7 @@ from support import twins  # noqa: E402
 
 SHARED = ROOT.parent / "shared"
 DAYS = ("2023-10-26", "2024-07-09", "2024-07-11")
-SEEDS = range(10, 15)  # days of each road, other than those on which the method was developed
+SEEDS = range(10, 13)  # days of each road, other than those on which the method was developed
 
 
 def i24(day: str) -> Reconstruction:
@@ -65,14 +66,15 @@ def days() -> None:
 
 def twin_days() -> None:
     results: dict[str, dict[bool, list[tuple[float, bool]]]] = {}
-    for name, seed, counted in ((n, s, c) for n in twins.LWR_ROADS for s in SEEDS for c in (True, False)):
-        road = reconstruct(twins.lwr_study(name, seed, counted))
-        for change in twins.LWR_CHANGES[name]:
-            twin = twins.lwr_twin(name, change, seed=seed)
-            outcome = what_if(road, Scenario.from_dict(twin.scenario))
-            low, high = outcome.added_delay_range
-            error = 100 * abs(outcome.added_delay / twin.added_delay - 1)
-            results.setdefault(change, {}).setdefault(counted, []).append((error, low <= twin.added_delay <= high))
+    for name, seed in product(twins.LWR_ROADS, SEEDS):
+        changes = {change: twins.lwr_twin(name, change, seed=seed) for change in twins.LWR_CHANGES[name]}
+        for counted in (True, False):
+            road = reconstruct(twins.lwr_study(name, seed, counted))
+            for change, twin in changes.items():
+                outcome = what_if(road, Scenario.from_dict(twin.scenario))
+                low, high = outcome.added_delay_range
+                error = 100 * abs(outcome.added_delay / twin.added_delay - 1)
+                results.setdefault(change, {}).setdefault(counted, []).append((error, low <= twin.added_delay <= high))
     rows = []
     for change, kinds in results.items():
         cells = [

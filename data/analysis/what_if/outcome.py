@@ -12,6 +12,10 @@ from ....solver.simulation import EventPath
 from .replay import Replay
 
 
+def no_values() -> Floats:
+    return np.empty(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """The baseline, the scenario and their difference. Times are on the study's clock, and lengths in metres.
@@ -57,9 +61,9 @@ class Outcome:
     paths: tuple[EventPath, ...]
     notes: tuple[str, ...]
     measured_delay: float = np.nan
-    measured_travel_time: Floats = field(default_factory=lambda: np.empty(0))
+    measured_travel_time: Floats = field(default_factory=no_values)
     replay: Replay | None = None
-    baseline_queue_length: Floats = field(default_factory=lambda: np.empty(0))
+    baseline_queue_length: Floats = field(default_factory=no_values)
     added_waiting: float = np.nan
     _find_range: Callable[[], tuple[float, float]] | None = field(default=None, repr=False)
 
