@@ -98,7 +98,7 @@ def twin_days() -> None:
                 repeats,
                 answer,
                 span,
-                f"{100 * (outcome.added_delay / true - 1):+.0f}",
+                f"{100 * (outcome.added_delay / true - 1):+.0f}" if abs(true) >= 1 else "",
             )
         )
     table(("SUMO twin", "True, veh·h", "With other drivers", "Replay", "Its range", "Error, %"), *rows)

@@ -18,6 +18,7 @@ SLOWINGS = np.linspace(0, 0.8, 17)  # the candidates, in paces at the free speed
 BUSY_QUANTILE = 0.8  # of the links' highest flows; the very highest is noise
 UNSEEN_CAPACITY = 1.25  # times the busy links' flow; a capacity that only the diagram shows is believed this far
 LOCAL_EXCESS = 1.15  # times that flow; a bottleneck that passes more has a lane that is not counted
+FLOW_NOISE = 0.03  # share by which a brief flow can exceed the capacity by chance
 WAVE_RANGE = (3.0, 9.0)  # m/s, as found on freeways
 
 
@@ -55,10 +56,11 @@ def fit_links(
         needed = [critical_density(each) + each / wave_speed for each in candidates]
         capacity = float(np.interp(np.median(states[1] + states[0] / wave_speed), needed, candidates))
 
-    for each in bottlenecks:
-        # What a bottleneck passes for long is measured well, and a plain stretch can carry as much.
-        if each.active.sum() >= measured.periods(SUSTAINED_SECONDS) and each.node < lanes.size:
-            capacity = max(capacity, min(each.usual_discharge / lanes[each.node], LOCAL_EXCESS * busy))
+    # What a bottleneck passes for long is measured far better. A plain stretch can carry as much, and if the two all
+    # but agree, the bottleneck is simply the road running full.
+    lasting = [b for b in bottlenecks if b.active.sum() >= measured.periods(SUSTAINED_SECONDS) and b.node < lanes.size]
+    passed = min(max((b.usual_discharge / lanes[b.node] for b in lasting), default=0.0), LOCAL_EXCESS * busy)
+    capacity = passed if passed > (1 - FLOW_NOISE) * capacity else capacity
 
     bounded = np.ones(lanes.size, dtype=bool)
     bounded[list(releases)] = False
