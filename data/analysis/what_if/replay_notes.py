@@ -22,6 +22,7 @@ FURTHEST_RAMP = 1500.0  # m from an event; an inferred ramp is only known to lie
 FAR_BOTTLENECK = 1500.0  # m from a clearance, beyond which it may not be the one that was meant
 NOTABLE_VEHICLES = 10.0  # that wait; fewer are not worth a note
 DIVERTING_SECONDS = 600.0  # s gained or lost on a trip, at which drivers change their route
+NOTABLE_DELAY = 1.0  # veh·h; likewise
 NOTABLE_SHARE = 0.02  # of the period or of the delay; likewise
 
 
@@ -53,6 +54,12 @@ def replay_notes(replay: Replay, scenario: Scenario, run: Run, travel_time: Floa
         warnings.append(
             f"Vehicles are still waiting {LONGEST_RUN_ON / HOUR:g} hours after the period's end, where the run stops. "
             "The delay is a lower bound."
+        )
+    only_clears = scenario.demand_scale == 1 and {type(event) for event in scenario.events} == {Clearance}
+    if only_clears and run.delay(replay.free_speed).sum() / HOUR > replay.delay + NOTABLE_DELAY:
+        warnings.append(
+            "Clearing adds delay here, because the traffic that it releases queues at a bottleneck further on, and can "
+            "break it down sooner. That is sensitive to the fitted capacities, so go by the range."
         )
     assumptions = "No one diverts, leaves at another time or stays at home, and each off-ramp keeps its share."
     if (worst := np.nanmax([0, *np.abs(travel_time - replay.travel_time)])) > DIVERTING_SECONDS:

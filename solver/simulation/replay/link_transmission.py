@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, floats
 from .road import Road
 from .run import Run, free_times
 from .schedule import LONGEST_RUN_ON, Schedule, usual_discharges
@@ -125,9 +125,10 @@ def _look_back(road: Road, schedule: Schedule) -> tuple[Ints, Floats, Floats, in
     whole, node = lags.astype(np.intp), np.arange(nodes)
     past, width = int(whole.max()) + 1, 2 * nodes + 1
     later = (past + 1 - whole) * width + np.stack([node, node, np.minimum(nodes + 2 + node, width - 1)])
-    rows, weights = np.stack([later, later - width], axis=1), np.stack([1 - lags + whole, lags - whole], axis=1)
+    rows, weights = np.stack([later, later - width], axis=1), floats(np.stack([1 - lags + whole, lags - whole], axis=1))
     bend = np.append(0.0, links.knee) * (lags[:, 1] - lags[:, 0])
-    weights, bend = (np.broadcast_to(each, (schedule.t.size, *each.shape[1:]))[..., None] for each in (weights, bend))
+    weights = np.broadcast_to(weights, (schedule.t.size, *weights.shape[1:]))[..., None]
+    bend = np.broadcast_to(floats(bend), (schedule.t.size, nodes))[..., None]
     return np.broadcast_to(rows, weights.shape[:-1]), weights, bend, past
 
 

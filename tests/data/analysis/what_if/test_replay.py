@@ -119,6 +119,13 @@ def test_held_out_stations_never_reach_the_fit():
     assert hidden and other.values == fit_replay(road).values and other.errors == fit_replay(road).errors
 
 
+def test_a_clearance_that_adds_delay_says_why():
+    edits = [Edit("discharge", 9000, 1.1), Edit("capacity_drop", 9000, 0.35), Edit("discharge", 5400, 1.0)]
+    outcome = what_if(lwr("lane drop"), on_replay(Clearance(5400, 1800, 2700), edits=edits))
+    assert outcome.added_delay > 1 and noted(outcome, "Clearing adds delay")
+    assert not noted(what_if(lwr(), on_replay(Clearance(4200, 4860, 6000))), "Clearing adds delay")
+
+
 def test_a_poor_fit_is_said_first():
     (merge,) = values(fit_replay(lwr()), "capacity_drop")
     outcome = what_if(lwr(), on_replay(edits=[Edit("discharge", merge.position, 1.4)]))
