@@ -36,7 +36,7 @@ def _run(argv: Sequence[str] | None) -> int:
     from . import commands
 
     try:
-        getattr(commands, args.command)(args)
+        getattr(commands, args.command.replace("-", "_"))(args)
     except InputError as error:
         print("probewave:", *str(error).splitlines(), file=sys.stderr)
         return 2
