@@ -31,6 +31,7 @@ HEADWAY_PER_METRE = 1 / 40  # s per m of section; on a short one a wave leaves b
 SHORTEST_HEADWAY = 20.0  # s; closer probes overtake each other too often
 LONGEST_HEADWAY = 120.0  # s; further apart, two probes are seldom in one queue
 WAVE_SPEEDS = np.geomspace(2.0, 12.0, 19)  # m/s; the candidates, 10% apart
+MANY_PROBES = 100  # with fewer, the samples are close enough to catch any queue
 FEWEST_SAMPLES = 8  # for a wave speed to be a candidate at all
 CONCLUSIVE_SAMPLES = 80  # for the wave speed to count as determined
 
@@ -51,10 +52,8 @@ class _CongestedBranch:
 def fit_to_probes(observations: Observations) -> Calibration:
     """The triangular diagram that suits ``observations``. Where they are silent it assumes usual values and says so."""
     headway = min(HEADWAY_PER_METRE * float(np.ptp(observations.section)), LONGEST_HEADWAY)
-    pairs, peak = (
-        ProbePairs(observations, max(headway, SHORTEST_HEADWAY)),
-        peak_flow(observations.detector.t, observations.detector.cumulative),
-    )
+    pairs = ProbePairs(observations, max(headway, SHORTEST_HEADWAY))
+    peak = peak_flow(observations.detector.t, observations.detector.cumulative)
     undetermined: dict[str, str] = {}
     v_max = _free_speed(pairs)
     queued_below = math.inf if v_max is None else CONGESTED_BRANCH_SHARE * v_max
@@ -68,6 +67,16 @@ def fit_to_probes(observations: Observations) -> Calibration:
         # A short-lived queue is seen only by close probes.
         close = ProbePairs(observations, SHORTEST_HEADWAY)
         if _determines_wave_speed(closer := _branches(close, queued_below, WAVE_SPEEDS)) or not branches:
+            pairs, branches = close, closer
+    if not _determines_wave_speed(branches) and len(observations.tracks) > MANY_PROBES:
+        # In a long study, samples that are spread over all the probes may miss its one queue.
+        queued = [
+            i
+            for i, track in enumerate(observations.tracks)
+            if (np.diff(track.x) < queued_below * np.diff(track.t)).any()
+        ]
+        close = ProbePairs(observations.only(np.array(queued, dtype=np.intp)), SHORTEST_HEADWAY)
+        if _determines_wave_speed(closer := _branches(close, queued_below, WAVE_SPEEDS)):
             pairs, branches = close, closer
     if not branches:
         capacity = assumed_capacity(peak)

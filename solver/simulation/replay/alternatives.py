@@ -17,7 +17,7 @@ HIDDEN_DROP = 0.04  # a capacity drop that the noise of the counts could hide
 BASELINE_ERROR = 0.2  # share by which the measured delay may be out
 LEAST_DELAY = 1.0  # veh·h by which it may be out in any case
 MODEL_ERROR = 0.12  # of any answer, for what a first-order model leaves out
-BREAKDOWN_ERROR = 0.25  # in its place where chance decides when traffic breaks down, as it does with real drivers
+BREAKDOWN_ERROR = 0.5  # in its place where chance decides when traffic breaks down; simulated drivers show that much
 LEAST_SLOWING = 0.15  # paces at the free speed; such traffic has a capacity drop, or slows this much as the flow rises
 
 

@@ -22,7 +22,7 @@ def added(road, event, start):
 
 
 @pytest.mark.parametrize("method", ["lax-hopf", "fused"])
-@pytest.mark.parametrize("seconds", [2100, 3600])
+@pytest.mark.parametrize("seconds", [2100, 3600, 7200])
 def test_a_short_measured_queue_is_seen_however_long_the_study(seconds, method):
     demand, incident, closure = (
         [Condition.from_flows([0, seconds], 1.0, x=0)],
