@@ -9,7 +9,8 @@ from ...arrays import Floats
 from ...condition import Condition
 from ..sweep.lines import TOLERANCE
 
-TIME, POSITION = 0, 2  # rows of the vertices (t, n, x)
+TIME = 0  # its row in the vertices (t, n, x)
+POSITION = 2  # likewise
 
 
 def join_adjacent(conditions: Sequence[Condition]) -> list[Condition]:
