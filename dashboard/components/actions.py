@@ -101,11 +101,18 @@ class Actions(param.Parameterized):
             action()
 
     def from_thread(self, action: Callable[[], object]) -> None:
-        """Run ``action`` on the session's own thread."""
-        if self._document and self.served:
-            self._document.add_next_tick_callback(lambda: self.guard(action, keep_message=True)())
-        else:
+        """Run ``action`` on the session's own thread, once the browser has the page."""
+        if not (self._document and self.served):
             action()
+            return
+
+        def run() -> None:
+            if self._until_loaded is None:
+                self.guard(action, keep_message=True)()
+            else:
+                self.once_loaded(lambda: self.from_thread(action))
+
+        self._document.add_next_tick_callback(run)
 
     def in_background(self, work: Callable[[], T], done: Callable[[T], None], always: Callable[[], None]) -> None:
         """Run ``work`` in a thread, so that every session stays live. Then ``always``, and ``done`` if it succeeded."""
