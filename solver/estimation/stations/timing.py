@@ -70,6 +70,7 @@ def fit_timing(mainline: Sequence[Station], v_free: float) -> Timing:
     backward = _lags(speeds, inside_queue, x, interval, -USUAL_WAVE_SPEED)
     free = regime > FREE_SHARE
     forward = _lags(flows, free, _stretched(x, regime, free), interval, v_free)
+    backward = _uncontradicted(backward, forward, v_free, interval)
 
     wave_speed = None
     if interval <= LONGEST_RESOLVING_INTERVAL and backward.seconds.size >= FEWEST_PAIRS:
@@ -121,6 +122,18 @@ def _lags(values: Floats, regime: Bools, x: Floats, interval: float, speed: floa
     best = np.arange(len(lag)), np.where(usual, FAR_PEAK_ADVANTAGE * correlation, correlation).argmax(axis=1)
     clear = correlation[best] >= np.maximum(LEAST_CORRELATION, CHANCE_CORRELATION / np.sqrt(shared))
     return _Lags(earlier[clear], later[clear], metres[clear], lag[best][clear], correlation[best][clear])
+
+
+def _uncontradicted(backward: _Lags, forward: _Lags, v_free: float, interval: float) -> _Lags:
+    """Without the lags in queues that free flow between the same stations rules out. They matched two different waves.
+
+    A wrong place shifts the free-flow lag by w / v as much, and a wrong clock by more. A record is allowed for noise.
+    """
+    least_shift = np.abs(backward.seconds * USUAL_WAVE_SPEED - backward.metres) / v_free
+    shift = np.abs(forward.seconds - forward.metres / v_free)
+    same_pair = (backward.earlier[:, None] == forward.later) & (backward.later[:, None] == forward.earlier)
+    kept = ~(same_pair & (shift + interval < least_shift[:, None])).any(axis=1)
+    return _Lags(*(values[kept] for values in vars(backward).values()))
 
 
 def _fit(lags: _Lags, count: int, pace: float | None = None, least_weight: float = 0.0) -> tuple[float, Floats]:

@@ -20,6 +20,7 @@ from probewave.data import (
     simulated_hour,
     what_if,
 )
+from probewave.data.analysis.what_if.replay_notes import NOTABLE_DELAY
 from probewave.solver import AlineaMeter, Clearance, Incident, LaneChange, RampMeter, SpeedLimit
 from support import twins
 from support.queueing import TRIANGLE, counted_road
@@ -120,9 +121,14 @@ def test_held_out_stations_never_reach_the_fit():
 
 
 def test_a_clearance_that_adds_delay_says_why():
-    edits = [Edit("discharge", 9000, 1.1), Edit("capacity_drop", 9000, 0.35), Edit("discharge", 5400, 1.0)]
-    outcome = what_if(lwr("lane drop"), on_replay(Clearance(5400, 1800, 2700), edits=edits))
-    assert outcome.added_delay > 1 and noted(outcome, "Clearing adds delay")
+    """That takes a bottleneck further on which only just copes, so several of its discharges are tried."""
+    adds = []
+    for discharge in np.arange(1.08, 1.15, 0.01):
+        edits = [Edit("discharge", 9000, discharge), Edit("capacity_drop", 9000, 0.35), Edit("discharge", 5400, 1.0)]
+        outcome = what_if(lwr("lane drop"), on_replay(Clearance(5400, 1800, 2700), edits=edits))
+        adds.append(outcome.added_delay > NOTABLE_DELAY)
+        assert bool(noted(outcome, "Clearing adds delay")) == adds[-1]
+    assert any(adds) and not all(adds)
     assert not noted(what_if(lwr(), on_replay(Clearance(4200, 4860, 6000))), "Clearing adds delay")
 
 

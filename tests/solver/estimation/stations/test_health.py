@@ -1,10 +1,12 @@
 """Each planted fault is found with its cause and size, and sound stations are left alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from probewave.solver.estimation.stations.corridor import check_stations
-from support import corridors
+from support import corridors, twins
 from support.corridor_traffic import (
     POSITIONS,
     V_FREE,
@@ -165,3 +167,13 @@ def test_the_tail_of_a_queue_is_not_taken_for_a_wave():
 
     corridor = check_stations(stations(growing, noise=0.01))
     assert corridor.faults == () and corridor.wave_speed == pytest.approx(WAVE_SPEED, rel=0.05)
+
+
+def test_two_different_waves_that_match_are_not_taken_for_a_wrong_clock(monkeypatch):
+    """On this day the best match across the off-ramp is ten minutes out, which free flow there rules out."""
+    monkeypatch.setitem(
+        twins.LWR_ROADS, "merge, blocked", replace(twins.LWR_ROADS["merge"], incident=(6800, 1500, 2400, 0.6))
+    )
+    corridor = check_stations(twins.lwr_study("merge, blocked").stations)
+    assert corridor.wave_speed == pytest.approx(5.0, rel=0.1)
+    assert all(abs(fault.size) < 30 for fault in corridor.faults)
