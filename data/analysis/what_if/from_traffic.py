@@ -19,7 +19,7 @@ from .scenario import Scenario
 from .starting_points import StartingTraffic, demand_notes, from_demand, from_measured_traffic, measured_notes
 
 CURVE_STRIDE = 10  # sampled labels to each point of the travel-time curves, which is still finer than a screen
-NOTABLE_DELAY = 1.0  # s: the notes take a vehicle that loses less as not delayed, since no driver would notice
+NOTABLE_SECONDS = 1.0  # the notes take a vehicle that loses less as not delayed, since no driver would notice
 CAPACITY_ERROR = 0.05  # share by which the diagram's capacity may be out, for the range
 ASSUMED_CAPACITY_ERROR = 0.3  # and by which it may be higher, where the data do not show it
 METHODS_APART = 0.25  # of the greater answer; two methods that differ by more get a warning
@@ -165,13 +165,13 @@ def _traffic_notes(solved: _Solved, entry: float) -> list[str]:
     if (unknown := np.isnan(solved.baseline_time).mean()) > 0:
         notes.append(f"The reconstruction has no travel time for {unknown:.1%} of the vehicles, which are left out.")
     unhindered_entry = after.traffic.surface.crossing_time(after.labels, entry)
-    if (solved.imposed.surface.crossing_time(after.labels, entry) > unhindered_entry + NOTABLE_DELAY).any():
+    if (solved.imposed.surface.crossing_time(after.labels, entry) > unhindered_entry + NOTABLE_SECONDS).any():
         notes.append(
             "The queue reaches back past the entry. The wait there counts, and the road before it is taken to be the "
             "same, with traffic arriving at the free speed."
         )
     held = solved.imposed.conditions and solved.before is after
-    if held and np.nanmax(np.abs(solved.scenario_time - solved.baseline_time)) < NOTABLE_DELAY:
+    if held and np.nanmax(np.abs(solved.scenario_time - solved.baseline_time)) < NOTABLE_SECONDS:
         notes.append(
             "No vehicle leaves the section as much as a second later: those held up would have waited further on "
             "anyway, or lose next to nothing."
