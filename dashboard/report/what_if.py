@@ -4,14 +4,12 @@ from collections.abc import Iterable
 
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.outcome import Outcome
+from ...data.analysis.what_if.replay_notes import NOTABLE_DELAY
 from ..components.messages import in_page_terms
 from ..components.readout import heading, paragraph
 from ..views.look import Look, amount
 from .congestion import hours
 from .stations import ramps_in_what_if
-
-# Vehicle-hours. Less is not worth a word.
-NOTABLE_DELAY = 1.0
 
 
 def outcome_numbers(outcome: Outcome, look: Look, span: str = "") -> list[tuple[str, str]]:

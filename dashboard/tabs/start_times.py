@@ -4,6 +4,7 @@ import numpy as np
 
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.replay import Replay
+from ...data.analysis.what_if.replay_notes import NOTABLE_DELAY
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.analysis.what_if.start_times import StartTimeCurve, delay_by_start_time
 from ...data.errors import InputError
@@ -13,7 +14,6 @@ from ..components.latest_job import LatestJob
 from ..components.messages import in_page_terms
 from ..components.readout import Readout, paragraph, progress_bar, tiles
 from ..report.congestion import hours
-from ..report.what_if import NOTABLE_DELAY
 from ..views.congestion import MINUTE
 from ..views.look import amount
 from ..views.replay import StartTimePlot
