@@ -3,11 +3,12 @@
 import re
 
 from ...data.reading.questions import BLANK_CHOICES
+from ..views.look import Look
 
 _LABELS = {"--" + field.replace("_", "-"): choice.label for field, choice in BLANK_CHOICES.items()}
 
 
-def in_page_terms(message: str) -> str:
+def in_page_terms(message: str, look: Look | None = None) -> str:
     message = re.sub(r",? with --(counts|route|cell DT DX)\b", "", message)
     message = (
         message.replace("Give --route a", "Add a")
