@@ -105,8 +105,11 @@ class Study:
     @property
     def title(self) -> str:
         """The name, which says so where the traffic is simulated."""
-        unsaid = self.simulated and "simulated" not in self.name.lower()
-        return f"{self.name} (simulated)" if unsaid else self.name
+        return title_of(self.name, self.simulated)
+
+
+def title_of(name: str, simulated: bool) -> str:
+    return f"{name} (simulated)" if simulated and "simulated" not in name.lower() else name
 
 
 def _all_of(kind: type, given: Any, name: str) -> tuple[Any, ...]:

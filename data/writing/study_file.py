@@ -7,6 +7,7 @@ import io
 import json
 import lzma
 import os
+import unicodedata
 import zipfile
 import zlib
 from dataclasses import asdict, dataclass
@@ -23,11 +24,12 @@ from ..analysis.what_if.scenario import Scenario
 from ..data_report import DataReport, Finding, RowAccount
 from ..errors import InputError
 from ..reading import Upload
-from ..study import Frame, Study
+from ..study import Frame, Study, title_of
 from .atomic_write import write_atomically
 
 FORMAT_VERSION = 2
 MAX_UNPACKED_BYTES = 2 * 2**30
+LONGEST_NAME = 80  # characters, which fit on one line of a heading
 _DESCRIPTION = "study.json"
 _NUMBERS = "numbers.f64"
 _STATION_ARRAYS = ("t", "counts", "speeds", "occupancy", "imputed")
@@ -39,13 +41,17 @@ StudySource = str | os.PathLike[str] | Upload
 
 @dataclass(frozen=True, eq=False)
 class SavedStudy:
-    """A study with its settings, the what-if scenario being edited, the pinned ones, and the units shown."""
+    """A study with its settings, the what-if scenario being edited, the pinned ones, and the units shown.
+
+    ``name`` is the user's own name for it, in one line of at most 80 characters. It heads the report.
+    """
 
     study: Study
     settings: Settings
     scenario: Scenario | None = None
     pinned: tuple[Scenario, ...] = ()
     units: str = "metric"
+    name: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pinned", tuple(self.pinned))
@@ -55,9 +61,26 @@ class SavedStudy:
             ("scenario", isinstance(self.scenario, Scenario | None), "a Scenario or None"),
             ("pinned", all(isinstance(each, Scenario) for each in self.pinned), "a list of scenarios"),
             ("units", self.units in ("metric", "us"), '"metric" or "us"'),
+            ("name", isinstance(self.name, str), "text"),
         ):
             if not holds:
                 raise InputError(f"A saved study's {name} must be {wanted}, not {getattr(self, name)!r:.60}.")
+        object.__setattr__(self, "name", _checked_name(self.name.strip()))
+
+    @property
+    def title(self) -> str:
+        """The name, or else the study's own. It says so where the traffic is simulated."""
+        return title_of(self.name or self.study.name, self.study.simulated)
+
+
+def _checked_name(name: str) -> str:
+    if len(name) > LONGEST_NAME:
+        raise InputError(f"The study's name has {len(name):,} characters. Shorten it to {LONGEST_NAME}.")
+    for character in name:
+        # Controls, line breaks, and bytes that were not text.
+        if unicodedata.category(character) in ("Cc", "Zl", "Zp", "Cs"):
+            raise InputError(f"The study's name has the unprintable character {character!r}. Give one line of text.")
+    return name
 
 
 def save_study(saved: SavedStudy, path: str | os.PathLike[str]) -> None:
@@ -102,6 +125,7 @@ def study_bytes(saved: SavedStudy) -> bytes:
         "scenario": saved.scenario and saved.scenario.to_dict(),
         "pinned": [scenario.to_dict() for scenario in saved.pinned],
         "units": saved.units,
+        "name": saved.name,
     }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
@@ -175,7 +199,8 @@ def _saved_study(description: dict[str, Any], numbers: Floats) -> SavedStudy:
     )
     scenario = description["scenario"] and Scenario.from_dict(description["scenario"])
     pinned = tuple(map(Scenario.from_dict, description["pinned"]))
-    return SavedStudy(study, Settings.from_dict(description["settings"]), scenario, pinned, description["units"])
+    settings = Settings.from_dict(description["settings"])
+    return SavedStudy(study, settings, scenario, pinned, description["units"], description.get("name", ""))
 
 
 def _renumber_repeated_ids(tracks: list[dict[str, Any]], group: str) -> list[dict[str, Any]]:

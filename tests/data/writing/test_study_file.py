@@ -108,3 +108,27 @@ def test_tracks_that_version_1_stored_under_one_id_all_open():
 def test_a_saved_study_refuses_what_could_not_be_opened_again(wrong):
     with pytest.raises(InputError, match=f"saved study's {next(iter(wrong))} must be"):
         SavedStudy(**{"study": steady_study(), "settings": Settings(), **wrong})
+
+
+def test_a_name_is_kept_and_its_title_says_simulated():
+    unnamed = open_study(VERSION_2)
+    assert (unnamed.name, unnamed.title) == ("", unnamed.study.title)
+    named = SavedStudy(simulated_hour(), Settings(), name=" Søndag <peak> ")
+    saved = open_study(Upload("named", study_bytes(named)))
+    assert (saved.name, saved.title) == ("Søndag <peak>", "Søndag <peak> (simulated)")
+    assert saved.study.name == simulated_hour().name
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("x" * 81, "81 characters"),
+        ("a\nb", "unprintable"),
+        ("a\x00", "unprintable"),
+        ("\udce9", "unprintable"),
+        (7, "text"),
+    ],
+)
+def test_a_name_is_one_short_line_of_text(name, cause):
+    with pytest.raises(InputError, match=cause):
+        SavedStudy(steady_study(), Settings(), name=name)
