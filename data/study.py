@@ -12,6 +12,7 @@ from .data_report import DataReport
 from .errors import InputError
 
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+DAY = 86400.0  # s
 
 
 @dataclass(frozen=True)

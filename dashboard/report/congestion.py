@@ -5,7 +5,7 @@ import numpy as np
 from ...data.analysis.congestion import Bottleneck, Congestion, RecurringBottleneck, Reliability
 from ..components.readout import Button, heading, html_table, paragraph
 from ..views.congestion import MINUTE
-from ..views.look import FLOW, Axis, Look, amount
+from ..views.look import FLOW, Look, amount, clock_text
 
 # Of the section and period. With less known than this, the totals say what they leave out.
 WHOLLY_KNOWN = 0.995
@@ -69,12 +69,12 @@ def _remarks(congestion: Congestion) -> list[str]:
 
 
 def recurrence_list(reliability: Reliability, look: Look) -> str:
-    days, clock = len(reliability.days), Axis("", clock=True)
+    days = len(reliability.days)
     rows = [
         (
             _place(each, look),
             f"{len(each.days)} of {days}" + " · recurs" * each.recurs,
-            f"{clock.text(each.start)[:-3]}–{clock.text(each.end)[:-3]}",
+            "–".join(clock_text(t, with_seconds=False) for t in (each.start, each.end)),
             hours(each.delay, ""),
         )
         for each in reliability.bottlenecks
@@ -92,7 +92,7 @@ def recurrence_list(reliability: Reliability, look: Look) -> str:
 
 def short_time(t: float, look: Look) -> str:
     """To the minute on a clock, and otherwise in seconds with no unit."""
-    return look.time_text(t + MINUTE / 2)[:-3] if look.time_axis.clock else f"{t:.0f}"
+    return clock_text(t - look.midnight, with_seconds=False) if look.time_axis.clock else f"{t:.0f}"
 
 
 def _place(bottleneck: Bottleneck | RecurringBottleneck, look: Look) -> str:

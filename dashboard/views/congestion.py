@@ -1,10 +1,14 @@
 """Bottlenecks outlined on the road's speeds, and travel time by departure for one day or several."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from ...data.analysis.congestion import Congestion, Reliability
 from ...data.analysis.congestion.several_days import TIME_OF_DAY_STEP
-from .layers import Line, Words
+from ...data.study import DAY
+from .layers import Layer, Line, Words
 from .look import Axis, Look, round_up
 from .plot import Plot
 from .road import TimeSpacePlot, speed_layer
@@ -45,14 +49,22 @@ class BottleneckMap(TimeSpacePlot):
         self.words("ranks", spans[::-1, 0] - self.look.midnight, heights[::-1] * self.look.place.factor, ranks)
 
 
-class DeparturePlot(Plot):
+class TravelTimePlot(Plot):
+    """Minutes by departure. Until it is drawn, it shows the study's period."""
+
+    def __init__(self, name: str, look: Look, layers: Sequence[Layer]) -> None:
+        departure = replace(look.time_axis, name="Departure")
+        super().__init__(name, "Travel time", look, (departure, Axis("Travel time", "min", 1)), layers)
+        self.frame(look.period and look.times(look.period))
+
+
+class DeparturePlot(TravelTimePlot):
     def __init__(self, look: Look) -> None:
         layers = [
             Line("reference", "muted", "at the reference speed", dash="dashed"),
             Line("travel", "estimate", "reconstructed", hover=True, width=2.5),
         ]
-        departure = Axis("Departure", look.time_axis.unit, clock=look.time_axis.clock)
-        super().__init__("trip-times", "Travel time", look, (departure, Axis("Travel time", "min", 1)), layers)
+        super().__init__("trip-times", look, layers)
 
     def draw(self, congestion: Congestion) -> None:
         period, minutes = self.look.times(congestion.reconstruction.period), congestion.travel_times / MINUTE
@@ -72,6 +84,7 @@ class ReliabilityPlot(Plot):
         ]
         axes = Axis("Departure, time of day", clock=True), Axis("Travel time", "min", 1)
         super().__init__("reliability", "Travel time", look, axes, layers)
+        self.frame((0, DAY))
 
     def draw(self, reliability: Reliability) -> None:
         t, minutes = reliability.times_of_day + TIME_OF_DAY_STEP / 2, reliability.travel_times / MINUTE

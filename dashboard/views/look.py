@@ -1,6 +1,7 @@
 """How a study's numbers are shown: units, clock and colours."""
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -9,16 +10,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ...data.study import METRES_PER_UNIT, Study
+from ...data.errors import InputError
+from ...data.study import DAY, METRES_PER_UNIT, Study
 
 UNIT_SYSTEMS = {"Metric": "metric", "US": "us"}
 # Metres. From this length on, a road is measured in kilometres or miles.
 LONG_ROAD = 2000.0
-# Seconds. Plain times are shown as hours and minutes if they run past this, as seconds after midnight do by day.
-CLOCK_FROM = 3 * 3600.0
-# Seconds. A shorter period keeps its plain seconds, in which its few minutes are easier to count.
-SHORTEST_CLOCK_PERIOD = 1800.0
-DAY = 86400.0  # s
+# Seconds: half an hour, less one record of five minutes. A shorter period is easier to count in plain seconds.
+SHORTEST_CLOCK_PERIOD = 1500.0
 # Defines clockText. Every script that shows a time of day starts with it.
 CLOCK_JS = Path(__file__).with_name("clock.js").read_text(encoding="utf-8")
 
@@ -31,6 +30,15 @@ class Unit(NamedTuple):
 
 
 FLOW = Unit("veh/h", 3600.0)
+
+
+def clock_text(time: float, *, with_seconds: bool = True) -> str:
+    """Seconds after midnight as h:mm:ss. Later days read "1:30:00 +1d", and earlier times "−0:10:00"."""
+    step = 1 if with_seconds else 60
+    rounded = math.floor(time / step + 0.5) * step
+    days, whole = divmod(rounded, int(DAY)) if rounded >= 0 else (0, -rounded)
+    clock = f"{'−' * (rounded < 0)}{whole // 3600}:{whole // 60 % 60:02}" + f":{whole % 60:02}" * with_seconds
+    return f"{clock} +{days}d" if days else clock
 
 
 @dataclass(frozen=True)
@@ -50,8 +58,7 @@ class Axis:
 
     def text(self, plotted: float) -> str:
         if self.clock:
-            seconds = round(plotted)
-            return f"{seconds // 3600 % 24}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+            return clock_text(plotted)
         return f"{plotted * self.sign + 0.0:.{self.digits}f} {self.unit}".strip()
 
 
@@ -64,6 +71,7 @@ class Look:
 
     ``top_speed`` (m/s) ends the speed scale. ``source`` names the data on saved images, and ``tag``
     ends every heading. ``in_hours`` shows plain seconds, which have no ``timezone``, as hours and minutes.
+    Their ``midnight`` is 0, unless the study's ``period`` starts a day or more from there.
     """
 
     units: str = "metric"
@@ -73,17 +81,20 @@ class Look:
     timezone: str | None = None
     in_hours: bool = False
     midnight: float = 0.0
+    period: tuple[float, float] | None = None
     top_speed: float = 35.0
     source: str = ""
     tag: str = ""
 
     @classmethod
     def of(cls, study: Study, *, units: str = "metric", dark: bool = False) -> Self:
-        midnight, zone = 0.0, study.frame.timezone
+        midnight, zone, (first, last) = 0.0, study.frame.timezone, study.period
+        in_hours = not zone and last - first >= SHORTEST_CLOCK_PERIOD
         if zone:
-            start = datetime.fromtimestamp(math.floor(study.period[0]), ZoneInfo(zone))
+            start = datetime.fromtimestamp(math.floor(first), ZoneInfo(zone))
             midnight = start.timestamp() - 3600 * start.hour - 60 * start.minute - start.second
-        first, last = study.period
+        elif in_hours and abs(first) >= DAY:
+            midnight = first // DAY * DAY
         return cls(
             units=units,
             dark=dark,
@@ -91,7 +102,8 @@ class Look:
             direction=study.frame.direction,
             timezone=zone,
             midnight=midnight,
-            in_hours=not zone and first >= 0 and CLOCK_FROM < last <= DAY and last - first >= SHORTEST_CLOCK_PERIOD,
+            period=study.period,
+            in_hours=in_hours,
             top_speed=_top_speed(study) or cls.top_speed,
             source=f"Data set: {study.title}",
         )
@@ -125,7 +137,7 @@ class Look:
     @property
     def time_axis(self) -> Axis:
         if self.in_hours:
-            return Axis("Time", "h:mm", clock=True)
+            return Axis("Time", f"h:mm after {amount(self.midnight, 's')}" if self.midnight else "h:mm", clock=True)
         return Axis("Time of day", clock=True) if self.timezone else Axis("Time", "s")
 
     @property
@@ -145,10 +157,27 @@ class Look:
     def time_text(self, t: float) -> str:
         return self.time_axis.text(t - self.midnight) if math.isfinite(t) else UNKNOWN
 
+    def typed_time(self, text: str, near: float) -> float:
+        """The reverse of ``time_text`` on a clock. Where the files have plain seconds, those may be typed too.
+
+        A time of day that is outside the period, and names no day, is put on the day that is nearest to ``near``.
+        """
+        if self.in_hours and re.fullmatch(r"\s*-?\d{1,12}(\.\d+)?\s*", text):
+            return float(text)
+        typed = re.fullmatch(r"\s*([-−])?(\d{1,3}):([0-5]\d)(?::([0-5]\d))?\s*(?:\+(\d{1,4}) ?d)?\s*", text)
+        if not typed:
+            raise InputError(f"{text!r:.30} is not a time. Type one such as 0:45, 11:30:15 or 1:30 +1d.")
+        hours, minutes, seconds, days = (int(part or 0) for part in typed.groups()[1:])
+        t = self.midnight + days * DAY + (-1 if typed[1] else 1) * (3600 * hours + 60 * minutes + seconds)
+        if self.in_hours or typed[1] or typed[5] or (self.period and self.period[0] <= t <= self.period[1]):
+            return t
+        return t + DAY * round((near - t) / DAY)
+
     def period_text(self, period: tuple[float, float]) -> str:
         """With the date and the zone, where there is a clock."""
         if not self.timezone:
-            return " to ".join(map(self.time_text, period))
+            after = f" after {amount(self.midnight, 's')}" if self.midnight else ""
+            return " to ".join(map(self.time_text, period)) + after
         start, end = (datetime.fromtimestamp(round(t), ZoneInfo(self.timezone)) for t in period)
         until = f"{end:%H:%M:%S}" if end.date() == start.date() else f"{end:%Y-%m-%d %H:%M:%S}"
         return f"{start:%Y-%m-%d %H:%M:%S} to {until} ({self.timezone})"

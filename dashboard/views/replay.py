@@ -6,7 +6,7 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.replay import Replay
 from ...data.analysis.what_if.replay_errors import CLOSE_TRAVEL_TIME
 from ...data.analysis.what_if.start_times import StartTimeCurve
-from .congestion import MINUTE
+from .congestion import MINUTE, TravelTimePlot
 from .focus import traffic_of
 from .layers import Area, Dots, Line, Symbols
 from .look import Axis, Look, round_up
@@ -28,8 +28,7 @@ class ReplayViews:
             Line("measured", "training", "measured", hover=True, dash="dashed"),
             Line("replay", "estimate", "replay", hover=True, width=2.5),
         ]
-        departure = Axis("Departure", look.time_axis.unit, clock=look.time_axis.clock)
-        self.times = Plot("replay-times", "Travel time", look, (departure, Axis("Travel time", "min", 1)), layers)
+        self.times = TravelTimePlot("replay-times", look, layers)
 
     @property
     def all(self) -> tuple[Plot, ...]:
@@ -62,6 +61,7 @@ class StartTimePlot(Plot):
         ]
         axes = Axis("Start", look.time_axis.unit, clock=look.time_axis.clock), Axis("Added delay", "veh·h", 1)
         super().__init__("start-times", "Added delay by start time", look, axes, layers)
+        self.frame(look.period and look.times(look.period))
 
     def draw(self, curve: StartTimeCurve, period: Span, now: float) -> None:
         t, best = curve.start - self.look.midnight, curve.start == curve.cheapest_start

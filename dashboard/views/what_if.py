@@ -9,6 +9,7 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.outcome import Outcome
 from ...data.analysis.what_if.scenario import Scenario
 from .colours import SERIES
+from .congestion import MINUTE, TravelTimePlot
 from .layers import Dots, Line, Raster, Symbols, Words
 from .look import Axis, Look, round_up
 from .plot import Plot
@@ -43,10 +44,10 @@ class OutcomeViews:
         pinned = [Line(f"pinned-{i}", SERIES[i], f"pin {i + 1}", hover=True) for i in range(MOST_PINNED)]
         scenario = Line("scenario", "estimate", "scenario", hover=True, width=2.5)
         baseline = Line("baseline", "training", "baseline", hover=True, dash="dashed")
-        departure = Axis("Departure", look.time_axis.unit, clock=look.time_axis.clock)
-        self.times = Plot("departures", "", look, (departure, Axis("Travel time", "s")), [*pinned, scenario, baseline])
+        self.times = TravelTimePlot("departures", look, [*pinned, scenario, baseline])
         length = Axis("Length", look.place.name, look.place_axis.digits)
         self.queue = Plot("queue", "", look, (look.time_axis, length), [*pinned, scenario, baseline])
+        self.queue.frame(look.period and look.times(look.period))
 
     @property
     def all(self) -> tuple[Plot, ...]:
@@ -85,11 +86,12 @@ class OutcomeViews:
             self.times.points(layer)
             self.queue.points(layer)
         for layer, each in shown.items():
-            self.times.points(layer, each.departure_time - look.midnight, each.scenario_travel_time)
+            self.times.points(layer, each.departure_time - look.midnight, each.scenario_travel_time / MINUTE)
             self.queue.points(layer, each.queue_time - look.midnight, each.queue_length * look.place.factor)
-        self.times.points("baseline", outcome.departure_time - look.midnight, outcome.baseline_travel_time)
+        self.times.points("baseline", outcome.departure_time - look.midnight, outcome.baseline_travel_time / MINUTE)
         times = np.concatenate([outcome.baseline_travel_time, *(each.scenario_travel_time for each in shown.values())])
-        self.times.frame(look.times(reconstruction.period), (0, round_up(1.05 * np.nanmax(times, initial=1.0))))
+        slowest = np.nanmax(times, initial=1.0) / MINUTE
+        self.times.frame(look.times(reconstruction.period), (0, round_up(1.05 * slowest)))
         end = max(each.queue_time.max(initial=reconstruction.period[1]) for each in shown.values())
         before = outcome.baseline_queue_length
         self.queue.points("baseline", outcome.queue_time[: before.size] - look.midnight, before * look.place.factor)

@@ -112,10 +112,3 @@ def test_a_notebook_gets_the_same_plots_without_probes():
 def test_the_speed_scale_comes_from_the_stations():
     slow = [each.changed(speeds=np.full(each.counts.size, 15.0)) for each in simulated_corridor().stations]
     assert Look.of(alone(stations=slow)).speed_limit == 60
-
-
-@pytest.mark.parametrize(
-    ("period", "text"), [((21_600, 36_000), "6:00:00"), ((0, 5400), "0 s"), ((40_000, 40_600), "40000 s")]
-)
-def test_hours_of_plain_seconds_are_shown_as_a_clock(period, text):
-    assert Look.of(steady_study(detector=Detector(0, period, [100]))).time_text(period[0]) == text
