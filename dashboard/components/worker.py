@@ -3,22 +3,19 @@
 ``multiprocessing`` would run the server's main script again in each worker, and leave workers behind after a kill.
 """
 
-import copyreg
-import io
 import os
 import pickle
 import subprocess
 import sys
 import time
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from threading import Condition, Event, Thread, Timer
-from types import MappingProxyType
-from typing import IO, Any, TypeVar
+from typing import Any, TypeVar
 
 from ...data.errors import InputError
+from .worker_loop import dump, failure, serve
 
 T = TypeVar("T")
 # Jobs at once in each of the two queues. Two let a small file pass a large one; more than four could fill the memory.
@@ -31,7 +28,6 @@ GRACE_SECONDS = 1.0
 IDLE_SECONDS = 300.0
 # How often a job is checked for a stop: too soon for a person to notice.
 POLL_SECONDS = 0.05
-DIED = "The job was ended, most likely because the server ran out of memory. Try again, or with fewer data."
 
 _changed = Condition()
 _queues: dict[bool, list[object]] = {False: [], True: []}
@@ -98,16 +94,16 @@ def _turn(queue: list[object], on_wait: Callable[[str], object], stop: Event) ->
 
 
 class _Worker:
-    """A process that takes pickled jobs on its standard input, and answers on its standard output."""
+    """The server's end of one process."""
 
     def __init__(self) -> None:
-        # In a group of its own it does not hear Ctrl+C. It ends when its input closes, however the server ended.
+        # In a group of its own it does not hear Ctrl+C, which would print its traceback.
         if sys.platform == "win32":
             group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.BELOW_NORMAL_PRIORITY_CLASS}
         else:
             group = {"process_group": 0}
         self._process: Any = subprocess.Popen(  # pyright: ignore[reportCallIssue]
-            [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
+            [sys.executable, "-P", "-c", f"from {serve.__module__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
@@ -133,7 +129,7 @@ class _Worker:
 
     def run(self, job: object, on_progress: Callable[..., object] | None, stop: Event) -> tuple[str, Any]:
         with suppress(OSError):  # it died, as its answer will say
-            _dump(job, self._process.stdin)
+            dump(job, self._process.stdin)
         deadline = None
         while deadline is None or time.monotonic() < deadline:
             if stop.is_set():
@@ -174,62 +170,4 @@ class _Worker:
                 while True:
                     self._answers.put(pickle.load(answers))
             except Exception as error:
-                self._answers.put(_failure(error))
-
-
-def _serve() -> None:
-    """The worker's own loop."""
-    # Whatever a job prints or reads must not touch the pipes.
-    jobs, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    waiting: SimpleQueue[Any] = SimpleQueue()
-
-    def answer(kind: str, value: object) -> None:
-        whole = io.BytesIO()  # so that a value that cannot be pickled leaves nothing in the pipe
-        _dump((kind, value), whole)
-        try:
-            answers.write(whole.getbuffer())
-            answers.flush()
-        except OSError:
-            os._exit(0)
-
-    def listen() -> None:
-        try:
-            while True:
-                waiting.put(pickle.load(jobs))
-        except Exception as error:
-            answer(*_failure(error))
-        finally:
-            os._exit(0)
-
-    def work(function: Callable[..., object], args: tuple[object, ...], reports: bool) -> None:
-        try:
-            progress = {"progress": lambda *values: answer("progress", values)} if reports else {}
-            answer("result", function(*args, **progress))
-        except InputError as error:
-            answer("refused", str(error))
-        except Exception as error:
-            answer(*(("died", DIED) if isinstance(error, MemoryError) else ("failed", traceback.format_exc())))
-
-    Thread(target=listen, daemon=True).start()
-    while True:
-        work(*waiting.get())
-
-
-def _failure(error: Exception) -> tuple[str, str]:
-    """Why a pipe could not be read."""
-    cut_short = isinstance(error, EOFError | pickle.UnpicklingError | MemoryError)
-    return ("died", DIED) if cut_short else ("failed", traceback.format_exc())
-
-
-def _dump(value: object, stream: IO[bytes]) -> None:
-    # Protocol 5 keeps read-only arrays read-only, and writes large bytes without a copy.
-    pickler = pickle.Pickler(stream, protocol=5)
-    pickler.dispatch_table = {**copyreg.dispatch_table, MappingProxyType: lambda view: (_read_only, (dict(view),))}
-    pickler.dump(value)
-    stream.flush()
-
-
-def _read_only(values: dict[Any, Any]) -> MappingProxyType[Any, Any]:
-    return MappingProxyType(values)
+                self._answers.put(failure(error))

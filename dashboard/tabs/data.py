@@ -1,7 +1,10 @@
 """Bring files, check how they are read, and see the report on the data in use."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from threading import Event
 from typing import Any, TypeVar
 
 from ...data.errors import InputError
@@ -13,6 +16,7 @@ from ..components import widgets
 from ..components.dropzone import Dropzone
 from ..components.messages import in_page_terms
 from ..components.readout import Readout, heading, html_table, paragraph, progress_bar
+from ..components.worker import StoppedError, in_worker
 from ..report.descriptions import data_report
 from .reading_form import ReadingForm
 from .reading_sketch import what_was_read
@@ -21,6 +25,8 @@ from .tab import Tab
 T = TypeVar("T")
 # Files previewed. A folder can hold thousands, which mostly look alike.
 MOST_FILES_SHOWN = 6
+# The progress bar moves in steps of this share, since each is a message to the browser.
+PROGRESS_STEP = 0.02
 FORMATS = (
     "Probes, stations or both, as CSV, Excel or Parquet; NGSIM, PeMS, SUMO, GPX with a GeoJSON route, Mobile Century; "
     "or a saved study. Drop them together or one by one."
@@ -38,17 +44,21 @@ class Data(Tab):
         actions = state.actions
         self._files: list[Upload] = []
         self._options = ReadOptions()
-        self._job = object()
+        self._previewed = self._reading = False
+        # Setting it stops the latest job, of which nothing more is then shown.
+        self._stop = Event()
         self._dropzone = Dropzone(actions.guard(self._receive), actions.guard(self._refuse))
         self._status, self._previews, self._report = Readout(min_height=48), Readout(), Readout()
         self._sketch = Readout(visible=False)
         self._form = ReadingForm(actions, self._answer)
-        self._open = actions.on_click(widgets.button("Reconstruct", primary=True, width=130), self._read)
+        # Reconstruct is never disabled, and nothing above it changes height. Leaving a field starts a preview, which
+        # would otherwise take the button away between the press and the release of the mouse.
         self._buttons = widgets.row(
-            self._open, actions.on_click(widgets.button("Remove the files", width=130), self._forget)
+            actions.on_click(widgets.button("Reconstruct", primary=True, width=130), self._reconstruct),
+            actions.on_click(widgets.button("Remove the files", width=130), self._forget),
         )
         self._buttons.visible = False
-        bring = Readout(heading("Bring your own files", FORMATS)), self._dropzone, self._status, self._buttons
+        bring = Readout(heading("Bring your own files", FORMATS)), self._dropzone, self._buttons, self._status
         parts = {
             "files": widgets.card(*bring, self._previews, self._form.layout, grow=True),
             "report": widgets.card(self._sketch, self._report, gap=16, grow=True),
@@ -59,6 +69,9 @@ class Data(Tab):
         if "reconstruction" in changed:
             self._report.html = data_report(self.state.reconstruction, self.state.look)
 
+    def close(self) -> None:
+        self._stop.set()
+
     def _refuse(self, reason: str) -> None:
         raise InputError(reason)
 
@@ -66,68 +79,109 @@ class Data(Tab):
         if stored := next(filter(is_study_file, files), None):
             if len(files) > 1:
                 raise InputError("A study file holds all its data. Drop it alone.")
-            self._start("Opening the study", lambda: open_study(stored), self._show_study)
+            self._start(
+                "Opening the study", lambda stop: self._in_worker(partial(open_study, stored), stop), self._show_study
+            )
             return
         names = {file.name for file in files}
         self._keep([file for file in self._files if file.name not in names] + files)
         self._preview()
 
     def _keep(self, files: list[Upload]) -> None:
-        self._files = files
+        self._files, self._previewed = files, False
         self._dropzone.room = MAX_UPLOAD_BYTES - sum(len(file.content) for file in files)
         self._buttons.visible = bool(files)
 
     def _forget(self) -> None:
         self._keep([])
-        self._options, self._job = ReadOptions(), object()
+        self._stop.set()
+        self._options, self._reading = ReadOptions(), False
         self._status.html = self._previews.html = ""
         self._sketch.visible = False
         self._form.show(())
 
-    def _answer(self, field: str, value: Any) -> None:
-        self._options = replace(self._options, **{field: value})
-        self._preview()
+    def _choose(self, values: dict[str, Any]) -> bool:
+        """Whether that changes the options."""
+        before, self._options = self._options, replace(self._options, **values)
+        self._previewed &= self._options == before
+        return self._options != before
 
-    def _start(self, doing: str, work: Callable[[], T], done: Callable[[T], None]) -> None:
-        """Only the latest job's result counts."""
-        job = self._job = object()
-        self._status.html = progress_bar(doing, None)
-        self._open.disabled = True
+    def _answer(self, field: str, value: Any) -> None:
+        """A change that arrives after Reconstruct was pressed is read too."""
+        if self._choose({field: value}):
+            self._read() if self._reading else self._preview()
+
+    def _reconstruct(self) -> None:
+        if self._choose(self._form.typed()) or not self._reading:
+            self._read()
+
+    def _start(
+        self, doing: str, work: Callable[[Event], T], done: Callable[[T], None], *, reading: bool = False
+    ) -> None:
+        """It takes the place of the job before it. ``work`` runs in a thread, and gets the event that stops it."""
+        self._stop.set()
+        stop = self._stop = Event()
+        self._status.html, self._reading = progress_bar(doing, None), reading
+
+        def attempt() -> T | None:
+            with suppress(StoppedError):
+                return work(stop)
 
         def always() -> None:
-            if self._job is job:
-                self._status.html, self._open.disabled = "", False
+            if not stop.is_set():
+                self._status.html, self._reading = "", False
 
-        self.state.actions.in_background(work, lambda result: done(result) if self._job is job else None, always)
+        self.state.actions.in_background(
+            attempt, lambda result: done(result) if result and not stop.is_set() else None, always
+        )
+
+    def _in_worker(self, job: Callable[..., T], stop: Event, on_progress: Callable[..., None] | None = None) -> T:
+        return in_worker(
+            job, on_progress=on_progress, on_wait=lambda text: self._say(text or "Starting", None, stop), stop=stop
+        )
+
+    def _from_job(self, show: Callable[[], object], stop: Event) -> None:
+        self.state.actions.from_thread(lambda: stop.is_set() or show())
+
+    def _say(self, doing: str, fraction: float | None, stop: Event) -> None:
+        self._from_job(lambda: self._status.param.update(html=progress_bar(doing, fraction)), stop)
 
     def _preview(self) -> None:
-        files, options = self._files, self._options
-        self._start("Looking at the files", lambda: preview(files, options=options), self._show_preview)
+        job = partial(preview, self._files, options=self._options)
+        self._start("Looking at the files", partial(self._in_worker, job), self._show_preview)
 
     def _show_preview(self, found: Preview) -> None:
         ready = "The files can be read. Check the choices below, then press Reconstruct."
         self._status.html = paragraph(in_page_terms(found.error), "error") if found.error else paragraph(ready, "good")
+        self._show_choices(found)
+
+    def _show_choices(self, found: Preview) -> None:
         more = len(found.files) - MOST_FILES_SHOWN
         self._previews.html = "".join(map(_describe, found.files[:MOST_FILES_SHOWN])) + paragraph(
             f"And {more:,} more files." * (more > 0)
         )
         self._sketch.param.update(html=what_was_read(found), visible=found.sketch is not None)
         self._form.show(found.choices)
-        self._open.disabled = bool(found.error) and not found.partial
+        self._previewed = True
 
     def _read(self) -> None:
-        files, options, actions = self._files, self._options, self.state.actions
-        shown = [-1.0]
+        files, options, previewed = self._files, self._options, self._previewed
 
-        def progress(fraction: float, doing: str) -> None:
-            if fraction - shown[0] >= 0.02:
-                shown[0] = fraction
-                actions.from_thread(lambda: self._status.param.update(html=progress_bar(doing, fraction)))
+        def work(stop: Event) -> SavedStudy:
+            shown = -1.0
 
-        def work() -> SavedStudy:
-            return as_first_shown(read_study(files, options=options, progress=progress))
+            def progress(fraction: float, doing: str) -> None:
+                nonlocal shown
+                if fraction - shown >= PROGRESS_STEP:
+                    shown = fraction
+                    self._say(doing, fraction, stop)
 
-        self._start("Reading the files", work, self._show_study)
+            if not previewed:  # the last answer may bring up a further question, which the form must then ask
+                found = self._in_worker(partial(preview, files, options=options), stop)
+                self._from_job(partial(self._show_choices, found), stop)
+            return as_first_shown(self._in_worker(partial(read_study, files, options=options), stop, progress))
+
+        self._start("Reading the files", work, self._show_study, reading=True)
 
     def _show_study(self, saved: SavedStudy) -> None:
         self.state.open(saved)

@@ -41,6 +41,11 @@ class ReadingForm:
         for choice in choices:
             self._fields[choice.field].show(choice)
 
+    def typed(self) -> dict[str, Any]:
+        """What the text boxes hold now, even one that is still being edited."""
+        boxes = {name: field for name, field in self._fields.items() if isinstance(field, _Field) and not field.select}
+        return {name: field.typed() for name, field in boxes.items()}
+
     def _group(self, group: str, choices: Sequence[Choice]) -> list[Any]:
         cells = widgets.stack(*(self._fields[choice.field].layout for choice in choices if choice.group == group))
         cells.styles = {
@@ -72,11 +77,16 @@ class _Field:
             chosen = choice.candidates.index(choice.given) + 1 if choice.given in choice.candidates else 0
             self._widget.param.update(options={name: index for index, name in enumerate(names)}, value=chosen)
         else:
-            self._widget.param.update(value="" if choice.given is None else _text(choice.given), placeholder=detected)
+            self._widget.placeholder = detected
+            if (text := "" if choice.given is None else _text(choice.given)) != self._widget.value:
+                self._widget.param.update(value=text, value_input=text)
         offered = f" Of: {', '.join(choice.candidates)}." if choice.candidates and not self.select else ""
         self._help.html = paragraph(
             "Needed. " * choice.needed + choice.help + offered, "warning" if choice.needed else "help"
         )
+
+    def typed(self) -> Any:
+        return _parse(self._choice, self._widget.value_input)
 
     def _meaning(self, value: Any) -> Any:
         return [None, *self._choice.candidates][value] if self.select else _parse(self._choice, value)
@@ -104,7 +114,7 @@ class _Repairs:
 def _text(value: Any) -> str:
     if isinstance(value, tuple | list):
         return "; ".join(map(_text, value))
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def _parse(choice: Choice, text: str) -> Any:

@@ -1,15 +1,17 @@
-"""How the error depends on the probe share and the sampling interval. Sweeps run in the background."""
+"""How the error depends on the probe share and the sampling interval. Sweeps run in worker processes."""
 
+from contextlib import suppress
 from functools import partial
 from threading import Event
 
-from ...data.analysis.sweeps import INTERVALS, SHARES, Sweep, SweepPoint, plan_sweep, run_sweep
-from ...solver.estimation.methods import METHODS
+from ...data.analysis.sweeps import INTERVALS, SHARES
 from ..app.state import State
 from ..components import widgets
 from ..components.readout import Readout, heading, paragraph, progress_bar
+from ..components.worker import StoppedError, in_worker
 from ..report.descriptions import diagram_text
 from ..views.sweep import SweepView
+from .sweep_job import SweepProgress, sweep_job
 from .tab import Tab
 
 ABOUT = (
@@ -27,8 +29,7 @@ class _Runner:
 
     def __init__(self, state: State, axis: str, label: str) -> None:
         self.state, self._axis = state, axis
-        self._values = SHARES if axis == "probe_share" else INTERVALS
-        self._points: list[SweepPoint] = []
+        self._so_far: SweepProgress | None = None
         self._stop = Event()
         self._status, self._plot_container = Readout(), widgets.stack(grow=True)
         self._run = state.actions.on_click(widgets.button(label, primary=True, width=210), self._start)
@@ -45,45 +46,61 @@ class _Runner:
 
     def restyle(self) -> None:
         self._view = SweepView(self.state.look, self._axis)
-        self._view.draw(self._values, self._points)
+        self._draw()
         self._plot_container.objects = [widgets.pane(self._view)]
 
     def stop(self) -> None:
         self._stop.set()
 
     def _start(self) -> None:
-        actions, sweep = self.state.actions, plan_sweep(self.state.study, self.state.settings, self._axis)
-        self._values, self._points = sweep.values, []
+        if self.running:  # a second click, made before the browser heard of the first
+            return
+        actions, study, settings = self.state.actions, self.state.study, self.state.settings
         self._stop.clear()
         self._run.disabled = self._cancel.visible = True
-        self._show(sweep)
+        self._so_far = None
+        self._draw()
+        self._say("")
+
+        def report(so_far: SweepProgress) -> None:
+            actions.from_thread(partial(self._show, so_far))
+
+        def wait(text: str) -> None:
+            actions.from_thread(partial(self._say, text))
 
         def work() -> None:
-            for point in run_sweep(sweep):
-                if self._stop.is_set():
-                    return
-                self._points.append(point)
-                if len(self._points) % len(METHODS) == 0:
-                    actions.from_thread(partial(self._show, sweep))
+            with suppress(StoppedError):
+                job = partial(sweep_job, study, settings, self._axis)
+                report(in_worker(job, on_progress=report, on_wait=wait, stop=self._stop, long=True))
 
-        def finish() -> None:
-            self._run.disabled = self._cancel.visible = False
-            self._show(sweep)
+        actions.in_background(work, lambda _: None, partial(self._finish, study.title))
 
-        actions.in_background(work, lambda _: None, finish)
+    def _say(self, waiting: str) -> None:
+        self._status.html = progress_bar(waiting or "Starting", None)
 
-    def _show(self, sweep: Sweep) -> None:
-        points, settings = list(self._points), sweep.settings[0]
-        self._view.draw(self._values, points)
-        runs = f"{len(points)} of {sweep.total} runs"
-        if self.running:
-            self._status.html = progress_bar(runs, len(points) / sweep.total)
+    def _draw(self) -> None:
+        usual = SHARES if self._axis == "probe_share" else INTERVALS
+        values, points = (self._so_far.values, self._so_far.points) if self._so_far else (usual, ())
+        advice = "The first runs will show here." if self.running else f"Press “{self._run.label}”."
+        self._view.draw(values, points, advice)
+
+    def _show(self, so_far: SweepProgress) -> None:
+        self._so_far, count = so_far, len(so_far.points)
+        self._draw()
+        self._status.html = progress_bar(f"{count} of {so_far.total} runs", count / so_far.total)
+
+    def _finish(self, title: str) -> None:
+        self._run.disabled = self._cancel.visible = False
+        self._draw()
+        if not self._so_far:
+            self._status.html = paragraph("Stopped before the first run.", "help")
             return
+        settings, count, total = self._so_far.settings, len(self._so_far.points), self._so_far.total
         fixes = f"a fix every {settings.sample_interval:g} s" if settings.sample_interval else "every fix"
         held = fixes if self._axis == "probe_share" else f"{settings.train_count} training probes"
         diagram = diagram_text(settings.diagram, self.state.look) if settings.diagram else "Diagram fitted in each run"
-        ending = "Finished" if len(points) == sweep.total else "Stopped after"
-        self._status.html = paragraph(f"{ending} {runs} on “{sweep.study.title}”, with {held}. {diagram}.", "help")
+        runs = f"{'Finished' if count == total else 'Stopped after'} {count} of {total} runs"
+        self._status.html = paragraph(f"{runs} on “{title}”, with {held}. {diagram}.", "help")
 
 
 class Sweeps(Tab):

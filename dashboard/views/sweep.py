@@ -28,7 +28,8 @@ class SweepView(Plot):
         super().__init__(axis, title, look, (across, Axis("Held-out MAPE", "%", 1)), layers)
         self._log = across.log
 
-    def draw(self, values: Sequence[float], points: Sequence[SweepPoint]) -> None:
+    def draw(self, values: Sequence[float], points: Sequence[SweepPoint], advice: str = "") -> None:
+        """``advice`` is shown while there are no points."""
         curves = {curve.method: curve for curve in sweep_curves(points)}
         for name in METHODS:
             curve = curves.get(name)
@@ -39,4 +40,4 @@ class SweepView(Plot):
         low, high = min(values) * self._factor, max(values) * self._factor
         tallest = max((max(curve.high) for curve in curves.values()), default=10.0)
         self.frame((low / 1.2, high * 1.2) if self._log else (-3, high + 3), (0, round_up(max(tallest, 1.0))))
-        self.notice("" if points else "Nothing yet: run this sweep.")
+        self.notice("" if curves else "No run had a vehicle to score." if points else advice)

@@ -133,3 +133,28 @@ def test_without_a_detector_the_page_asks_for_a_flow_and_says_that_it_is_assumed
     app.tab("What-if")
     app.tile("added delay")
     assert "assumed" in app.page.locator("#tab .headline").inner_text()
+
+
+def hourly_flow(app):
+    app.until(lambda: app.tile("of traffic") == "10 of 30 probes")
+    app.tab("Export")
+    detector = open_study(app.download("Download the study")).study.detector
+    return 3600 * detector.flow.mean()
+
+
+@pytest.mark.parametrize("press", ["at once", "slowly", "without leaving the field"])
+def test_a_value_that_is_typed_just_before_reconstruct_is_used(app, tmp_path, press):
+    app.upload(write_steady_files(tmp_path)[0])
+    app.sees("There are no counts")
+    app.page.get_by_label("Assumed flow").press_sequentially("1500")
+    button = app.page.get_by_role("button", name="Reconstruct", exact=True)
+    if press == "without leaving the field":  # as a tap does in Safari
+        button.dispatch_event("click")
+    else:
+        # The mouse itself, since a locator would wait for the button to be enabled and at rest.
+        button.hover(force=True)
+        app.page.mouse.down()
+        if press == "slowly":
+            app.sees("The files can be read")
+        app.page.mouse.up()
+    assert hourly_flow(app) == pytest.approx(1500)

@@ -1,0 +1,26 @@
+import pytest
+
+from probewave.dashboard.app.state import State, as_first_shown
+from probewave.dashboard.tabs.sweeps import Sweeps
+from support.steady import steady_study
+
+
+@pytest.fixture
+def tab():
+    tab = Sweeps(State([as_first_shown(steady_study())]))
+    tab.refresh({"look"})
+    return tab
+
+
+def test_an_empty_plot_names_the_button_that_fills_it(tab):
+    runner = tab._runners[1]
+    assert runner._view._notice.text == "Press “Sweep the sampling interval”."
+    runner._run.clicks += 1
+    assert runner._view._notice.text == "" and "Finished 60 of 60 runs" in runner._status.html
+
+
+def test_a_sweep_stops_when_its_session_closes(tab):
+    runner = tab._runners[1]
+    runner._status.param.watch(lambda event: "0 of 60" in event.new and tab.close(), "html")
+    runner._run.clicks += 1
+    assert "Stopped after 0 of 60 runs" in runner._status.html and not runner.running
