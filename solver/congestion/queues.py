@@ -17,7 +17,7 @@ LONGEST_HIDDEN = 900.0  # s for which a queue from downstream may cover a head t
 SHORTEST_NESTED = 1200.0  # s; a briefer head among another bottleneck's waves is those waves growing
 SHORTEST_LASTING = 300.0  # s; a briefer head is a wave, if its jam came from downstream or long outlives it
 OUTLIVES = 2.0  # times as long as the head stood
-STARVED_SHARE = 0.6  # of the capacity; a head that lets less through is an obstruction, however brief
+OBSTRUCTED_SHARE = 0.6  # of the capacity; a head that lets less through is an obstruction, however brief
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ def _is_wave(grid: TrafficGrid, head: Head, number: int, reached: Ints) -> bool:
     if head.beyond_exit:
         return False
     stood, beyond = head.columns.size * grid.dt, (head.rows + 1, head.columns)
-    if np.median(grid.cells.flow[beyond]) < STARVED_SHARE * grid.diagram.capacity:
+    if np.median(grid.cells.flow[beyond]) < OBSTRUCTED_SHARE * grid.diagram.capacity:
         return False
     nested = np.mean((reached[beyond] != NOBODY) & (reached[beyond] != number)) > 0.5
     lived = (grid.queued & (reached == number)).any(axis=0).sum() * grid.dt

@@ -21,7 +21,7 @@ OVERTAKING = "overtaking"
 DRIFT = "count drift"
 
 SPEEDING_SHARE = 1.25  # of the free speed; drivers' own speeds spread by about a tenth
-SUSTAINED_SECONDS = 30.0  # a speed counts if it is kept up this long, which noise in the fixes cannot fake
+SUSTAINED_SPEED_SECONDS = 30.0  # a speed counts if it is kept up this long, which noise in the fixes cannot fake
 LEAST_TIME_RATIO = 1.3  # between a probe's time and that of the probes round it; lanes differ by less
 LEAST_DENSITY_RATIO = 1.3  # between the vehicles counted in a queue and those that fit in it
 SCATTERS = 3.5  # robust standard deviations of all the probes, by which one must stand out as well
@@ -70,7 +70,7 @@ def find_conflicts(observations: Observations, estimate: Estimate, diagram: Diag
 
 def _speeding(track: Track, section: tuple[float, float], diagram: Diagram) -> bool:
     start, end = np.interp(section, track.x, track.t)
-    seconds = min(SUSTAINED_SECONDS, end - start)
+    seconds = min(SUSTAINED_SPEED_SECONDS, end - start)
     t = np.clip(track.t, start, end - seconds)
     metres = np.interp(t + seconds, track.t, track.x) - np.interp(t, track.t, track.x)
     return bool(seconds > 0 and metres.max() >= SPEEDING_SHARE * diagram.v_max * seconds * (1 - 1e-9))
@@ -131,7 +131,7 @@ def _counted_over_held(observations: Observations, platoon: Ints, diagram: Diagr
     last = tracks[-1]
     enters, leaves = np.interp(observations.section, last.x, last.t)
     t = np.linspace(enters, leaves, MOMENTS)
-    waves, step = t + last.position(t) / w, SUSTAINED_SECONDS / 2
+    waves, step = t + last.position(t) / w, SUSTAINED_SPEED_SECONDS / 2
     places = np.array(
         [
             np.interp(waves + step * np.array([[-1], [0], [1]]), track.t + track.x / w, track.x, np.nan, np.nan)

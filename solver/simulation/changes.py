@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from .events import Event
 
-MOST_LANES = 10  # lanes closed or added: more is not a number of lanes
+MOST_LANES_CHANGED = 10  # lanes closed or added: more is not a number of lanes
 GREATEST_RAMP_RATE = 3.0  # veh/s: a greater rate was given in veh/h
 GREATEST_SPEED_LIMIT = 60.0  # m/s: a greater limit was given in km/h
 LEAST_SPEED_LIMIT = 1.0  # m/s: a lower one is a closure
@@ -40,8 +40,9 @@ class LaneChange(StretchEvent):
 
     def __init__(self, position: float, end_position: float, start: float, end: float, lanes: float) -> None:
         self._set(position=position, end_position=end_position, start=start, end=end, lanes=lanes)
-        whole = self.lanes.is_integer() and 0 < abs(self.lanes) <= MOST_LANES
-        self._require("lanes", whole, f"a whole number from -{MOST_LANES} to {MOST_LANES}, other than 0")
+        whole = self.lanes.is_integer() and 0 < abs(self.lanes) <= MOST_LANES_CHANGED
+        wanted = f"a whole number from -{MOST_LANES_CHANGED} to {MOST_LANES_CHANGED}, other than 0"
+        self._require("lanes", whole, wanted)
 
 
 @dataclass(frozen=True, init=False)

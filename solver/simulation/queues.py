@@ -17,7 +17,7 @@ from .traffic import Traffic
 
 TIME_SAMPLES = 160  # times at which queues are first measured: enough for a smooth curve
 POSITION_SAMPLES = 96  # places at which they are first sought; bisection then finds their ends
-LEAST_DELAY = 1e-3  # s: a vehicle later than this has been held up, and less is rounding
+HELD_UP_SECONDS = 1e-3  # s: a vehicle later than this has been held up, and less is rounding
 JUST_UPSTREAM = 1e-3  # m before a bottleneck, where even its shortest queue is found
 JUST_BEHIND = 1e-6  # veh behind a label: above rounding, and far below one vehicle
 PEAK_REFINEMENTS = 2  # rounds of finer times round the longest queue, whose peak is sharp
@@ -73,7 +73,7 @@ class _DelayedTraffic:
             # A vehicle that has caught up with its bounding vehicle drives with the measured traffic.
             queued[queued] = ~(
                 self._baseline_time(self._delay_bound.bounding_label(count.value[queued]), x[queued])
-                < t[queued] - LEAST_DELAY
+                < t[queued] - HELD_UP_SECONDS
             )
         return queued
 
@@ -91,7 +91,7 @@ class _DelayedTraffic:
     def _late(self, n: Floats, t: Floats, x: Floats, *, among: Bools) -> Bools:
         late = among & (n < self._last)
         # A little further back, because on an empty stretch the count is that of the vehicle that has already left.
-        late[late] = self._baseline_time(n[late] + JUST_BEHIND, x[late]) < t[late] - LEAST_DELAY
+        late[late] = self._baseline_time(n[late] + JUST_BEHIND, x[late]) < t[late] - HELD_UP_SECONDS
         return late
 
     def _baseline_time(self, n: Floats, x: Floats) -> Floats:
@@ -107,7 +107,7 @@ def measure_queues(traffic: Traffic, imposed: ImposedEvents, *, entry: float, la
         return Queues(np.empty(0), np.empty(0), np.nan, clears=True)
     sites = np.unique([condition.x[-1] for condition in conditions])
     served = imposed.surface.crossing_time(last, sites)
-    clears = not (served > traffic.surface.crossing_time(last, sites) + LEAST_DELAY).any()
+    clears = not (served > traffic.surface.crossing_time(last, sites) + HELD_UP_SECONDS).any()
     start = min(condition.t[0] for condition in conditions)
     end, clearing_time = np.fmax.reduce([start, *served]), np.nan
     if clears:

@@ -10,11 +10,11 @@ import numpy as np
 from ....solver.arrays import Floats, Ints
 from ....solver.congestion.heads import SAME_PLACE
 from ...errors import InputError
+from ...study import DAY
 from ..reconstruction import Reconstruction
 from .bottleneck import Bottleneck
 from .one_day import Congestion, find_congestion, travel_times
 
-DAY = 86400.0  # s
 TIME_OF_DAY_STEP = 300.0  # s; travel times are averaged over the usual interval of reliability reports
 LEAST_SHARED = 0.5  # of each day's section; days that share less are not of one road
 FEWEST_DAYS = 2  # with a travel time, for a percentile

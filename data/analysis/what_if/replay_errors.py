@@ -16,7 +16,7 @@ CLOSE_GEH = 5.0  # for an hourly flow, in the second
 GREATEST_DELAY_ERROR = 15.0  # %; a replay that is further out has missed a cause
 GREATEST_TRAVEL_TIME_ERROR = 10.0  # %, likewise
 GREATEST_CORRECTION = 10.0  # % of the discharges; a replay that needs more imitates the day without explaining it
-LEAST_DELAY = 0.1  # of the time spent; an error is a share of this if the delay is less, since noise then decides it
+LEAST_DELAY_SHARE = 0.1  # of the time spent; an error is a share of this if the delay is less, as noise then rules
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class ReplayErrors:
 
 
 def delay_error(replayed: float, measured: float, time_spent: float) -> float:
-    return 100 * (replayed - measured) / max(measured, LEAST_DELAY * time_spent, 1e-9)
+    return 100 * (replayed - measured) / max(measured, LEAST_DELAY_SHARE * time_spent, 1e-9)
 
 
 def travel_time_errors(replayed: Floats, measured: Floats) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from ...errors import InputError
 from ..reconstruction import Reconstruction
 
 SAMPLED_LABELS = 20_000  # evenly spaced labels over which totals are summed: several to a vehicle in a busy hour
-SUSTAINED_SECONDS = 120.0  # s over which counts are compared with capacity, because single intervals are noisy
+COUNT_WINDOW = 120.0  # s over which counts are compared with capacity, because single intervals are noisy
 LEAST_NOTED_SHARE = 0.02  # of the vehicles or the time: a limit that touches less is not worth a note
 SHARE_SAMPLES = 500  # vehicles or times from which such a share is taken, which gives it to 0.2%
 SPOT_SPEED_LENGTH = 10.0  # m over which a speed at the detector is taken: about the length of a loop pair
@@ -108,6 +108,6 @@ def _sample(first: float, last: float) -> Floats:
 
 
 def _share_above(detector: Detector, capacity: float) -> float:
-    window = min(SUSTAINED_SECONDS, float(np.ptp(detector.t)))
+    window = min(COUNT_WINDOW, float(np.ptp(detector.t)))
     t = np.linspace(detector.t[0], detector.t[-1] - window, SHARE_SAMPLES)
     return float(np.mean(detector.cumulative_count(t + window) - detector.cumulative_count(t) > capacity * window))

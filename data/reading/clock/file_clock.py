@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Floats
+from ...study import DAY
 from ..context import MismatchError, Reading, listed, one_line, plural
 from ..files.numeric_times import (
     has_size_of_spreadsheet_dates,
@@ -16,7 +17,7 @@ from ..files.numeric_times import (
     spreadsheet_seconds,
     typical_value,
 )
-from ..files.times import DAY, Stamps, parse_stamps, possible_midnights
+from ..files.times import Stamps, parse_stamps, possible_midnights
 from ..options import PACKED_CLOCKS, SECONDS_PER_UNIT
 
 _EARLIEST_UNIX_TIME = 6e8  # s, in 1989; no recording counts this many seconds from its own start

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Floats
+from ...study import DAY
 from ..context import one_line
 from ..files.numbers import parse_number
-from ..files.times import DAY, Stamps, parse_stamps
+from ..files.times import Stamps, parse_stamps
 from .file_clock import LATEST_UNIX_TIME, FileClock
 
 ONE_DAY_AT_MOST = 1.5 * DAY  # s; in a longer span, a clock time does not say which day is meant

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Floats, Ints
+from ...study import DAY
 from ..options import PACKED_CLOCKS, SECONDS_PER_UNIT
-from .times import DAY, SPREADSHEET_EPOCH_DAYS
+from .times import SPREADSHEET_EPOCH_DAYS
 
 _EARLIEST_SPREADSHEET_DATE = 35_000  # days, in 1995
 _LATEST_SPREADSHEET_DATE = 60_000  # days, in 2064

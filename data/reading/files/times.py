@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Floats
+from ...study import DAY
 
-DAY = 86400.0  # s
 SPREADSHEET_EPOCH_DAYS = 25569  # days from a spreadsheet's day zero to 1 January 1970
 _EPOCH = date(1970, 1, 1)
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "JST": 9, "PST": -8, "PDT": -7, "MST": -7, "MDT": -6}

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ....solver.arrays import Floats, Ints
+from ...study import DAY
 from ..clock import Clock
 from ..files.headers import find_column, squashed, unit_in, words
 from ..files.numbers import parse_number
 from ..files.numeric_times import has_size_of_spreadsheet_dates, in_seconds, typical_value, unit_shown
-from ..files.times import DAY, date_part, from_gps
+from ..files.times import date_part, from_gps
 from ..options import PACKED_CLOCKS, SECONDS_PER_UNIT
 from .columns import Columns, stated_unit, text_seconds
 from .time_detection import holds_dates, is_dated, weekday_of

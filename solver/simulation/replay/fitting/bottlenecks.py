@@ -9,7 +9,7 @@ from ....arrays import Bools, Floats
 from ..road import Links, OnRamp, RoadBottleneck, usual_flow
 from .measured import MeasuredLinks
 
-SUSTAINED_SECONDS = 600.0  # a flow that shows a capacity is a mean over this long
+SUSTAINED_FLOW_SECONDS = 600.0  # a flow that shows a capacity is a mean over this long
 DISCHARGE_SECONDS = 300.0  # a recurring bottleneck's discharge is a mean over this long, and its noise is no cause
 LONGEST_LEAD = 300.0  # s by which an incident may have begun before its queue reached a station
 RELEASE_SECONDS = 600.0  # for which the flow out of a released queue is followed at most
@@ -53,7 +53,7 @@ def fit_bottlenecks(
             active = exposed
         steady = measured.smoothed(np.where(active, flow, np.nan), DISCHARGE_SECONDS)[active]
         discharge = usual_flow(steady)
-        before = float(measured.highest(np.where(busy[:, node], np.nan, flow), SUSTAINED_SECONDS))
+        before = float(measured.highest(np.where(busy[:, node], np.nan, flow), SUSTAINED_FLOW_SECONDS))
         drop = 1 - discharge / max(before, discharge, 1e-9)
         greatest = next(loss for seconds, loss in INCIDENT_LOSS if spell.end - spell.start <= seconds)
         recurring = not release and drop <= min(greatest, GREATEST_DROP if node == last else 1.0)
@@ -70,7 +70,7 @@ def fit_bottlenecks(
         if release:
             releases[link] = max(release, releases.get(link, 0.0))
         # The highest of many means is high by chance alone.
-        chance = _noise(measured.flow[:, link], measured.periods(SUSTAINED_SECONDS)) / max(before, 1e-9)
+        chance = _noise(measured.flow[:, link], measured.periods(SUSTAINED_FLOW_SECONDS)) / max(before, 1e-9)
         drop = min(drop, GREATEST_DROP) if recurring and drop >= LEAST_DROP + chance else 0.0
         position = min(spell.position, float(measured.x[-1]))
         bottlenecks.append(RoadBottleneck(node, position, np.where(active, flow, np.nan), recurring, drop))

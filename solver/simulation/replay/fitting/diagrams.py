@@ -8,7 +8,7 @@ from ....arrays import Bools, Floats
 from ....diagram import Diagram
 from ....estimation.calibration.fit import USUAL_LANE_CAPACITY
 from ..road import Links, RoadBottleneck
-from .bottlenecks import SUSTAINED_SECONDS
+from .bottlenecks import SUSTAINED_FLOW_SECONDS
 from .measured import STEP_MARGIN, MeasuredLinks
 
 STATE_SECONDS = 90.0  # a state is a mean over this long
@@ -16,7 +16,7 @@ FEWEST_STATES = 10  # for a link to have a free speed or a jam density of its ow
 KNEE_SHARE = 0.5  # of the capacity; freeway speeds begin to fall at about this flow
 SLOWINGS = np.linspace(0, 0.8, 17)  # the candidates, in paces at the free speed; 0.8 takes 29% off at capacity
 BUSY_QUANTILE = 0.8  # of the links' highest flows; the very highest is noise
-UNSEEN_CAPACITY = 1.25  # times the busy links' flow; a capacity that only the diagram shows is believed this far
+UNSEEN_CAPACITY_FACTOR = 1.25  # times the busy links' flow; a capacity that only the diagram shows is believed this far
 LOCAL_EXCESS = 1.15  # times that flow; a bottleneck that passes more has a lane that is not counted
 FLOW_NOISE = 0.03  # share by which a brief flow can exceed the capacity by chance
 WAVE_RANGE = (3.0, 9.0)  # m/s, as found on freeways
@@ -32,9 +32,9 @@ def fit_links(
 ) -> Links:
     """``releases`` are the flows at which queues left into some links. They measure the capacity."""
     flow, density = (measured.smoothed(each, STATE_SECONDS) for each in (measured.flow, measured.density))
-    highest = measured.highest(measured.flow, SUSTAINED_SECONDS)
+    highest = measured.highest(measured.flow, SUSTAINED_FLOW_SECONDS)
     busy = float(np.quantile(highest / lanes, BUSY_QUANTILE))
-    knee = KNEE_SHARE * lanes * max(busy, diagram.capacity / np.median(lanes) / UNSEEN_CAPACITY)
+    knee = KNEE_SHARE * lanes * max(busy, diagram.capacity / np.median(lanes) / UNSEEN_CAPACITY_FACTOR)
     free_speed, slowing = _free_branch(flow, density, _inside(~measured.queued) & (flow > 0), knee, diagram.v_max)
 
     def critical_density(capacity: float) -> float:
@@ -52,13 +52,15 @@ def fit_links(
             wave_speed = float(np.clip(np.median(slopes), *WAVE_RANGE))
     else:
         # Where the two branches meet.
-        candidates = busy * np.linspace(1, UNSEEN_CAPACITY, 51)
+        candidates = busy * np.linspace(1, UNSEEN_CAPACITY_FACTOR, 51)
         needed = [critical_density(each) + each / wave_speed for each in candidates]
         capacity = float(np.interp(np.median(states[1] + states[0] / wave_speed), needed, candidates))
 
     # What a bottleneck passes for long is measured far better. A plain stretch can carry as much, and if the two all
     # but agree, the bottleneck is simply the road running full.
-    lasting = [b for b in bottlenecks if b.active.sum() >= measured.periods(SUSTAINED_SECONDS) and b.node < lanes.size]
+    lasting = [
+        b for b in bottlenecks if b.active.sum() >= measured.periods(SUSTAINED_FLOW_SECONDS) and b.node < lanes.size
+    ]
     passed = min(max((b.usual_discharge / lanes[b.node] for b in lasting), default=0.0), LOCAL_EXCESS * busy)
     capacity = passed if passed > (1 - FLOW_NOISE) * capacity else capacity
 

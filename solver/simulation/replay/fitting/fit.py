@@ -11,7 +11,7 @@ from ....estimation.stations.corridor import Corridor
 from ..link_transmission import simulate
 from ..road import Road
 from ..schedule import Schedule, plain_schedule
-from .bottlenecks import SUSTAINED_SECONDS, Spell, closure_loss, fit_bottlenecks
+from .bottlenecks import SUSTAINED_FLOW_SECONDS, Spell, closure_loss, fit_bottlenecks
 from .diagrams import STATE_SECONDS, count_lanes, fit_links
 from .flows import fit_flows, without_count_bias
 from .measured import MeasuredLinks, measure_links
@@ -99,7 +99,7 @@ def _corrected(road: Road, measured: MeasuredLinks) -> tuple[Road, float]:
     bottlenecks = tuple(replace(b, discharge=np.where(b.active, after[:, b.node], np.nan)) for b in road.bottlenecks)
     change = np.full(active.shape, np.nan)
     change[active] = after[active] - before
-    correction = np.abs(measured.smoothed(change, SUSTAINED_SECONDS)[active]).sum() / max(before.sum(), 1e-9)
+    correction = np.abs(measured.smoothed(change, SUSTAINED_FLOW_SECONDS)[active]).sum() / max(before.sum(), 1e-9)
     held = (run.density - links.free_density(run.flow))[: len(active)] * links.length > LEAST_QUEUE * links.lanes
     held = measured.smoothed(np.pad(held, ((0, 0), (1, 0))), STATE_SECONDS) > 0
     carried, in_queue = np.where(near, 0.0, flows), np.where(near | ~held, 0.0, flows)

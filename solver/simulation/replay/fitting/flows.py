@@ -17,7 +17,7 @@ INFERRED_SECONDS = 600.0  # an uncounted ramp's flow over this long, so that err
 MISCOUNT_SECONDS = 2700.0  # and what two stations differ by without a ramp over this long, since it drifts slowly
 STAYING_RANGE = (0.2, 1.5)  # of the mainline's flow; a share beyond these comes from too few vehicles
 RAMP_CAPACITY = 1800 / 3600  # veh/s, that of one lane, unless the ramp was seen to carry more
-STARVED_SHARE = 0.8  # of the flow before a queue; if less gets in while it lasts, vehicles may be waiting
+STARVED_ENTRY_SHARE = 0.8  # of the flow before a queue; if less gets in while it lasts, vehicles may be waiting
 LONGEST_RECOVERY = 1200.0  # s after the queue in which those vehicles are looked for
 LEAST_MADE_UP = 0.5  # of the shortfall must then be made up, or the demand had simply fallen
 RAMP_HEADROOM = 1.1  # times the most that a ramp was seen to get, so that the replay does not starve it
@@ -101,7 +101,7 @@ def _with_unmet_demand(measured: MeasuredLinks, flow: Floats, queued: Bools) -> 
     for spell in runs(measured.smoothed(queued, DEMAND_SECONDS) > 0.5):
         before = demand[max(spell.start - window, 0) : max(spell.start - 1, 0)]
         after = flow[spell.stop : spell.stop + measured.periods(LONGEST_RECOVERY)]
-        if before.size and after.size and flow[spell].mean() < STARVED_SHARE * before.mean():
+        if before.size and after.size and flow[spell].mean() < STARVED_ENTRY_SHARE * before.mean():
             made_up = np.cumsum(after - before.mean())
             if made_up.max() > LEAST_MADE_UP * np.sum(before.mean() - flow[spell]):
                 whole = slice(spell.start, spell.stop + int(made_up.argmax()) + 1)
