@@ -17,14 +17,10 @@ from ..views.look import Look, amount
 from .headline import counted
 
 
-def warning_notes(reconstruction: Reconstruction) -> str:
-    return "".join(paragraph(in_page_terms(warning), "warning") for warning in warnings_about(reconstruction))
-
-
 def data_report(reconstruction: Reconstruction, look: Look) -> str:
     study = reconstruction.study
     parts = [heading(f"Data report: {study.title}"), paragraph(_contents(study, look)), paragraph(study.credit, "help")]
-    parts += [warning_notes(reconstruction)]
+    parts += [paragraph(in_page_terms(warning, look), "warning") for warning in warnings_about(reconstruction)]
     parts.append(paragraph(absent_probes(reconstruction)))
     rows = []
     for account in study.report.accounts:
@@ -34,7 +30,9 @@ def data_report(reconstruction: Reconstruction, look: Look) -> str:
     if rows:
         parts += [heading("Every row"), html_table(("File", "What became of them", "Rows"), rows, words=(0, 1))]
     if notes := [
-        (finding.seen, in_page_terms(finding.action)) for finding in study.report.findings if not finding.warning
+        (in_page_terms(finding.seen, look), in_page_terms(finding.action, look))
+        for finding in study.report.findings
+        if not finding.warning
     ]:
         parts += [heading("Also noted"), html_table(("Seen", "Done"), notes, words=(0, 1))]
     return "".join(parts)
@@ -99,7 +97,7 @@ def conflict_reason(reconstruction: Reconstruction, conflict: Conflict) -> str:
 def detector_checks(reconstruction: Reconstruction, look: Look) -> str:
     rows = [
         (
-            c.detector.name,
+            in_page_terms(c.detector.name, look),
             look.place_text(c.detector.position),
             amount(c.counted),
             amount(c.estimated),

@@ -18,6 +18,7 @@ from ...data.errors import InputError
 from ...data.writing.study_file import SavedStudy
 from ...solver.estimation.methods import METHODS
 from ..components.event_table import EventCells
+from ..components.messages import in_page_terms
 from ..components.readout import TEXT_CSS, heading, html_table, paragraph, tiles
 from ..views.congestion import BottleneckMap, DeparturePlot, ReliabilityPlot
 from ..views.focus import traffic_of
@@ -66,7 +67,7 @@ def report_html(saved: SavedStudy, reference_speed: float | None = None, other_d
         for part in parts
     ]
     return Template((_FOLDER / "report.html").read_text(encoding="utf-8")).substitute(
-        title=escape(f"Probewave report: {saved.study.title}"),
+        title=escape(f"Probewave report: {saved.title}"),
         css=(_FOLDER.parent / "page" / "theme.css").read_text(encoding="utf-8") + TEXT_CSS,
         bokeh="".join(f"<script>{code}</script>" for code in _BOKEH.js_raw),
         body="\n".join(body),
@@ -77,14 +78,14 @@ def report_html(saved: SavedStudy, reference_speed: float | None = None, other_d
 def _settings(result: Reconstruction, look: Look) -> Iterable[tuple[str, str]]:
     settings, fitted = result.settings, result.settings.diagram is None
     interval, jitter = settings.sample_interval, settings.sample_jitter
-    yield "Method", f"{METHODS[settings.method].title}. {result.estimate.note}"
+    yield "Method", f"{METHODS[settings.method].title}. {in_page_terms(result.estimate.note, look)}"
     if settings.method == "lax-hopf":
         stations = bool(result.study.stations)
         used = not ignores_stations(result) if stations else settings.detector_condition
         yield "Stations as conditions" if stations else "Detector as a condition", "yes" if used else "no"
     yield "Diagram, fitted" if fitted else "Diagram, given", diagram_text(result.diagram, look)
     for doubt in doubts_about_fit(result):
-        yield "", doubt
+        yield "", in_page_terms(doubt, look)
     yield "Section", " to ".join(map(look.place_text, result.section))
     yield "Period", look.period_text(result.period)
     if result.study.stations:
@@ -126,16 +127,16 @@ def _scenario_parts(result: Reconstruction, scenario: Scenario, look: Look) -> l
     try:
         outcome = what_if(result, scenario)
     except InputError as error:
-        return [text + paragraph(str(error), "error")]
+        return [text + paragraph(in_page_terms(str(error), look), "error")]
     views = OutcomeViews(look, editable=False)
     views.scenario.show(result.period, result.section)
     views.draw_maps(result, scenario, outcome)
     views.draw_curves(result, outcome, [])
     text += tiles(outcome_numbers(outcome, look, range_text(outcome)))
     if not (replay := outcome.replay):
-        return [text + assumptions(result, outcome), list(views.all)]
+        return [text + assumptions(result, outcome, look), list(views.all)]
     fit = ReplayViews(look)
     fit.draw_maps(result, replay)
     fit.draw_times(result, replay)
-    text += verdict(replay) + assumptions(result, outcome)
+    text += verdict(replay) + assumptions(result, outcome, look)
     return [text, list(views.all), fit_errors(replay) + edited_values(replay, look), [fit.times, *fit.all[:2]]]

@@ -32,17 +32,17 @@ def range_text(outcome: Outcome) -> str:
     return " to ".join(amount(end, "", digits, signed=True) for end in (low, high)) if high > low else ""
 
 
-def assumptions(reconstruction: Reconstruction, outcome: Outcome) -> str:
+def assumptions(reconstruction: Reconstruction, outcome: Outcome, look: Look | None = None) -> str:
     """All the notes, but for a replay's verdict, which has a place of its own."""
     if not outcome.replay:
-        notes = (paragraph(in_page_terms(note), "warning") for note in outcome.notes)
+        notes = (paragraph(in_page_terms(note, look), "warning") for note in outcome.notes)
         return ramps_in_what_if(reconstruction) + "".join(notes)
     notes = [note for note in outcome.notes if note != outcome.replay.verdict]
     if abs(outcome.added_waiting) > NOTABLE_DELAY:
         more = "grows" if outcome.added_waiting > 0 else "falls"
         notes.insert(0, f"Waiting at the entry and on ramps {more} by {hours(abs(outcome.added_waiting))}.")
-    return note_list("What the answer assumes", notes)
+    return note_list("What the answer assumes", notes, look)
 
 
-def note_list(title: str, notes: Iterable[str]) -> str:
-    return heading(title) + "".join(paragraph(in_page_terms(note), "note") for note in notes)
+def note_list(title: str, notes: Iterable[str], look: Look | None = None) -> str:
+    return heading(title) + "".join(paragraph(in_page_terms(note, look), "note") for note in notes)

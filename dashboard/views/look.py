@@ -117,17 +117,20 @@ class Look:
         return self._distance("m", "ft")
 
     @property
+    def distance(self) -> Unit:
+        return self._distance("km", "mi")
+
+    @property
     def place(self) -> Unit:
-        return self._distance("km", "mi") if self.long_road else self.length
+        return self.distance if self.long_road else self.length
 
     @property
     def speed(self) -> Unit:
-        return Unit("km/h" if self.units == "metric" else "mph", 3600 * self._distance("km", "mi").factor)
+        return Unit("km/h" if self.units == "metric" else "mph", 3600 * self.distance.factor)
 
     @property
     def density(self) -> Unit:
-        distance = self._distance("km", "mi")
-        return Unit(f"veh/{distance.name}", 1 / distance.factor)
+        return Unit(f"veh/{self.distance.name}", 1 / self.distance.factor)
 
     @property
     def speed_limit(self) -> float:
