@@ -47,7 +47,7 @@ def estimate(args: argparse.Namespace) -> None:
         write_table(table, path)
     if args.save:
         save_study(saved, args.save)
-    summary = summarise(result) | {"read": outline(saved.study)}
+    summary = summarise(result) | {"study": saved.title, "read": outline(saved.study)}
     print(json.dumps(summary, indent=2) if args.json else summary_text(summary))
 
 

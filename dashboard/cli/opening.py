@@ -33,7 +33,8 @@ def open_from_flags(args: argparse.Namespace, with_defaults: Callable[[Study], S
                 raise InputError("--section runs against the traffic. Give the entry first.")
             changes["section"] = entry, exit
     units = getattr(args, "units", None) or saved.units
-    return replace(saved, settings=replace(saved.settings, **changes), units=units)
+    name = saved.name if args.name is None else args.name
+    return replace(saved, settings=replace(saved.settings, **changes), units=units, name=name)
 
 
 def _refuse_reading_flags(args: argparse.Namespace, stored: bool) -> None:

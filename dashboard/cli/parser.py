@@ -69,6 +69,7 @@ def make_parser() -> argparse.ArgumentParser:
     report.add_argument("-o", "--output", default="report.html", metavar="OUT.html", help="default: report.html")
 
     for each in (serve, estimate, what_if, report):
+        each.add_argument("--name", metavar="TEXT", help="your name for the study (default: a study file's)")
         if each in (serve, report):
             each.add_argument("--units", choices=("metric", "us"), help="units to show")
         _add_settings(each)

@@ -26,7 +26,7 @@ def answer(args: argparse.Namespace, saved: SavedStudy, scenario: Scenario | Non
     result = reconstruct(saved.study, saved.settings)
     outcome = what_if(result, scenario)
     curve = delay_by_start_time(result, scenario) if args.start_times else None
-    summary = summarise_outcome(result, scenario, outcome, curve)
+    summary = summarise_outcome(result, scenario, outcome, curve) | {"study": saved.title}
     tables = [
         (args.travel_times, what_if_table(outcome)),
         (args.fitted_values, outcome.replay and fitted_value_table(outcome.replay)),

@@ -67,11 +67,22 @@ def test_results_say_what_is_simulated_or_assumed(run):
     assert "vehicles assumed" in run("estimate probes.csv --assumed-flow 1800")[1]
 
 
+def test_a_name_heads_the_summary_and_is_saved(run):
+    _, out, _ = run("estimate probes.csv --counts counts.csv --save day.probewave --name", "Monday peak")
+    assert out.startswith("Monday peak: ")
+    assert json.loads(run("what-if day.probewave --json")[1])["study"] == "Monday peak"
+    assert json.loads(run("estimate day.probewave --json --name", "")[1])["study"] != "Monday peak"
+    code, _, error = run("estimate day.probewave --name", "two\nlines")
+    assert code == 2 and "one line" in error
+
+
 @pytest.mark.slow
 def test_the_report_holds_the_scenarios_and_fetches_nothing(run, tmp_path):
-    assert run("report", ROOT / "tests/data/writing/version_1.probewave")[0] == 0
+    assert run("report", ROOT / "tests/data/writing/version_1.probewave", "--name", "<b>E6</b> & $x")[0] == 0
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     for text in (
+        "<title>Probewave report: &lt;b&gt;E6&lt;/b&gt; &amp; $x (simulated)</title>",
+        "<h1>Probewave report: &lt;b&gt;E6&lt;/b&gt; &amp; $x (simulated)</h1>",
         "Steady (simulated)",
         "What if: Closed",
         "+2.7 veh·h",
