@@ -13,7 +13,10 @@ from ..views.plot import Plot
 
 @dataclass(frozen=True)
 class Control:
-    """A slider. With the ``unit`` "m/s" it is shown in the page's unit of speed, and the lesson still gets m/s."""
+    """A slider. With the ``unit`` "m" or "m/s" it is shown in the page's unit, and the lesson still gets m or m/s.
+
+    ``step`` is in the unit shown.
+    """
 
     name: str
     label: str
@@ -37,14 +40,15 @@ class Answer:
 class Lesson(ABC):
     """Subclass it in a file of ``topics``. ``equation`` is LaTeX, and ``question`` is about the controls' first values.
 
-    A lesson that is not ``live`` is solved when a slider is let go.
+    A lesson that is not ``live`` is solved when a slider is let go. Words that name a length or a speed are set in
+    ``make_plots``, where ``look`` has the page's units.
     """
 
     number: ClassVar[float]
     title: ClassVar[str]
-    text: ClassVar[str]
+    text: str
     equation: ClassVar[str]
-    question: ClassVar[str]
+    question: str
     choices: ClassVar[Sequence[str]]
     controls: Sequence[Control]
     live: ClassVar[bool] = True

@@ -27,7 +27,7 @@ def street_traffic(flow: float, events: Iterable[Event], until: float) -> Traffi
 class StreetPlot(TimeSpacePlot):
     """Speed as colour, with vehicles' paths and whatever blocks them."""
 
-    pixels = 360, 600
+    pixels: tuple[int, int] = 360, 600
 
     def __init__(self, name: str, title: str, look: Look, obstacle: str = "", more: Iterable[Mark] = ()) -> None:
         paths = Line("paths", "training", "vehicles", alpha=0.6, width=1)

@@ -56,6 +56,7 @@ class Lessons(Tab):
         link = Readout(f'<p class="help"><a href="?lesson={escape(name)}">Link to this lesson</a></p>')
         self._text_column.objects = [Readout(story), self._guess_buttons, self._answer_and_sliders, link]
         self._build_plot_area()
+        self._verdict_on_guess = ""
         self._solve()
 
     def _build_plot_area(self) -> None:
@@ -79,7 +80,8 @@ class Lessons(Tab):
                 plot.add_time_cursor("lesson")
 
     def _unit(self, control: Control) -> Unit:
-        return self._lesson.look.speed if control.unit == "m/s" else Unit(control.unit, 1.0)
+        look = self._lesson.look
+        return {"m": look.length, "m/s": look.speed}.get(control.unit, Unit(control.unit, 1.0))
 
     def _slider(self, control: Control) -> Slider:
         unit = self._unit(control)
@@ -88,9 +90,12 @@ class Lessons(Tab):
             self._values[control.name] = shown / unit.factor
             self._solve()
 
-        ends = {"start": math.ceil(control.start * unit.factor), "end": math.floor(control.end * unit.factor)}
+        ends = {"start": control.start, "end": control.end}
+        if unit.factor != 1:
+            # Whole steps of the unit shown, within the control's range.
+            first, last = (end * unit.factor / control.step for end in ends.values())
+            ends = {"start": math.ceil(first) * control.step, "end": math.floor(last) * control.step}
         words = {"label": control.label, "unit": unit.name, "help": control.help}
-        ends = ends if unit.factor != 1 else {"start": control.start, "end": control.end}
         return Slider(self.state.actions.guard(move), step=control.step, live=self._lesson.live, **ends, **words)
 
     def _click(self, x: float, y: float) -> None:
@@ -103,7 +108,12 @@ class Lessons(Tab):
 
     def _solve(self) -> None:
         answer = self._lesson.solve(self._values)
-        self._right_choice = answer.choice
+        if not self._verdict_on_guess:
+            self._right_choice = answer.choice
+        elif answer.choice == self._right_choice:
+            self._verdict.html = self._verdict_on_guess
+        else:
+            self._verdict.html = paragraph(f"With these values: “{self._lesson.choices[answer.choice]}”.", "good")
         self._answer.html = paragraph(answer.text, "prose")
         for control, slider in self._sliders.items():
             slider.value = self._values[control.name] * self._unit(control).factor
@@ -113,7 +123,7 @@ class Lessons(Tab):
     def _reveal(self, guess: int | None) -> None:
         right = self._lesson.choices[self._right_choice]
         opening = "The answer" if guess is None else "Right" if guess == self._right_choice else "Not so. The answer"
-        self._verdict.html = paragraph(
+        self._verdict.html = self._verdict_on_guess = paragraph(
             f"{opening}: “{right}”.", "good" if guess in (None, self._right_choice) else "warning"
         )
         self._guess_buttons.visible = self._predict_first_notice.visible = False

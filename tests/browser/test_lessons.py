@@ -13,6 +13,9 @@ WORK = {
     "slow-truck": ("lesson-road", {"Truck’s speed": 10, "Passing rate": 2400}),
     "disagreement": ("lesson-fused", {"Training probes": 50, "Free-flow speed": 70}),
     "paper-experiment": ("lesson-surface", {"Training probes": 20, "Sampling interval": 10}),
+    "between-stations": ("lesson-estimate", {"Station spacing": 400, "Incident lasts": 200, "Probes": 8}),
+    "past-a-ramp": ("lesson-flows", {"Ramp flow": 600, "Flow past the works": 3000}),
+    "two-bottlenecks": ("lesson-after", {"Capacity of A": 3200, "Capacity of B": 4600}),
 }
 
 
@@ -30,6 +33,28 @@ def test_predict_look_and_play(visit, name):
             app.slide(label, value)
     with app.changing(app.slider("Playback time").input_value):
         app.press("▶ Play")
+
+
+def test_the_verdict_follows_the_sliders(visit):
+    app = visit("?lesson=two-bottlenecks")
+    app.press("All of it")
+    app.sees("Not so. The answer: “Some, but under half”")
+    app.slide("Capacity of B", 4600)
+    app.sees("With these values: “All of it”")
+    app.slide("Capacity of B", 3800)
+    app.sees("Not so. The answer: “Some, but under half”")
+
+
+def test_a_length_is_set_in_the_pages_unit(visit):
+    app = visit("?lesson=between-stations&units=us")
+    app.sees("Stations stand 3,281 ft apart")
+    app.press("Just show me")
+    app.sees("reaches none of the 3 stations")
+    assert [app.slider("Station spacing").get_attribute(end) for end in ("min", "max")] == ["700", "5900"]
+    with app.changing(lambda: app.layer("lesson-truth", "stations")):
+        app.slide("Station spacing", 1500)
+    first, second, *_ = sorted(set(app.layer("lesson-truth", "stations")))
+    assert second - first == pytest.approx(1500)
 
 
 def test_the_cursor_links_both_coordinates(visit):

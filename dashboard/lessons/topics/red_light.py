@@ -2,10 +2,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ....solver.arrays import Floats
 from ....solver.simulation import Incident
 from ...components.player import Scene
-from ...views.look import amount
+from ...views.colours import SERIES
+from ...views.layers import Dots, Line, Words
+from ...views.look import FLOW, Axis, amount
 from ...views.plot import Plot
+from ...views.sampling import Traffic
 from ..lesson import Answer, Control, Lesson
 from ..street import PLACES, STREET, StreetPlot, street_traffic
 
@@ -15,17 +19,33 @@ LIGHT_POSITION = 500.0
 RED_FROM = 20.0
 # Seconds shown: long enough for the longest queue to clear.
 TIMES = 0.0, 220.0
+# Metres. A shorter queue and its discharge would be hidden by their letters.
+SHORTEST_LETTERED_QUEUE = 80.0
+STATES = {"A": "arriving", "J": "jam", "C": "capacity", "E": "empty"}
+# Each wave's name, its colour, and the two states that it parts. The three between E, A and C share one chord.
+WAVES = {
+    "light": ("red light", SERIES[2], "EJ"),
+    "back": ("back of queue", SERIES[3], "AJ"),
+    "start": ("start-up", SERIES[0], "JC"),
+    "free": ("free flow", "focus", "EC"),
+}
+# Shares of the diagram by which words stand off a state or the middle of a chord, for each way of aligning them.
+WORD_OFFSETS = {
+    "left": {"A": (0.06, 0.03), "C": (0.06, 0.02), "start": (0.03, 0.03)},
+    "center": {"J": (0, -0.09), "E": (0, -0.09), "light": (0, -0.05)},
+    "right": {"back": (-0.03, -0.02), "free": (0.055, 0.35)},
+}
 
 
 class RedLight(Lesson):
     number = 1
     title = "A red light"
     text = (
-        "Cars arrive steadily on one lane, and the light turns red. The back of the queue is a shock: it moves at "
-        "the slope of the line between the two states on the flow-density diagram. At green the queue discharges "
-        "from its front, at capacity."
+        "Cars arrive steadily (A), and the light turns red. A jam (J) grows behind it, and the road beyond is empty "
+        "(E). At green the queue discharges from its front, at capacity (C). Between two states runs a wave. Its "
+        "speed is the slope of the chord that joins them on the fundamental diagram."
     )
-    equation = r"u_\text{shock} = \frac{q_\text{queue} - q_\text{arriving}}{\rho_\text{queue} - \rho_\text{arriving}}"
+    equation = r"u_\text{back of queue} = \frac{q_J - q_A}{\rho_J - \rho_A}"
     question = "The light turns green. What does the back of the queue do next?"
     choices = "It stops growing at once", "It keeps moving back for a while"
     controls = (
@@ -34,24 +54,74 @@ class RedLight(Lesson):
     )
 
     def make_plots(self) -> Sequence[Plot]:
-        self.road = StreetPlot("lesson-road", "Speed on a model street (simulated)", self.look, "red light")
+        look = self.look
+        waves = [Line(wave, shade, name, width=3.5) for wave, (name, shade, _) in WAVES.items()]
+        states = [Dots("states", "training", size=19), Words("letters", "halo", align="center", baseline="middle")]
+        marks = [Line("halo", "halo", width=6), *waves, *states]
+        self.road = StreetPlot("lesson-road", "Speed on a model street (simulated)", look, more=marks)
+        self.road.pixels = 240, 200
         self.road.show(TIMES, PLACES)
-        return [self.road]
+        words = [Words(align, "text", align=align, baseline="middle") for align in WORD_OFFSETS]
+        axes = Axis("Density", look.density.name), Axis("Flow", FLOW.name)
+        self.diagram = Plot("lesson-diagram", "The model’s fundamental diagram", look, axes, [*waves, *states, *words])
+        jam, capacity = STREET.rho_max * look.density.factor, STREET.capacity * FLOW.factor
+        self.diagram.frame((-0.12 * jam, 1.08 * jam), (-0.15 * capacity, 1.12 * capacity))
+        return [self.road, self.diagram]
 
     def solve(self, values: Mapping[str, float]) -> Answer:
         green, look = RED_FROM + values["red"], self.look
         traffic = street_traffic(values["flow"] / 3600, [Incident(LIGHT_POSITION, RED_FROM, green, 0)], TIMES[1])
-        self.road.draw(traffic)
-        self.road.trace("obstacle", [RED_FROM, green], LIGHT_POSITION)
         # The last vehicle to stand is the last one that leaves the light later than it would have driven past.
         labels = np.linspace(*traffic.labels, 20001)
         late = traffic.surface.travel_time(labels, 0, LIGHT_POSITION) > LIGHT_POSITION / STREET.v_max + 1e-6
         length = (labels[late][-1] - labels[late][0]) * STREET.s_min
         ends = float(traffic.surface.crossing_time(labels[late][-1], LIGHT_POSITION - length + 0.01))
+        speeds = self._draw_diagram(self._draw_road(traffic, green, ends, length))
         text = (
-            f"The back of the queue moves back at {amount(length / (ends - RED_FROM), look.speed, 1)}. "
-            f"The start-up wave chases it at {amount(STREET.wave_speed, look.speed, 1)}, and catches it "
+            f"The back of the queue moves back at {amount(-speeds['back'], look.speed, 1)}. "
+            f"The start-up wave chases it at {amount(-speeds['start'], look.speed, 1)}, and catches it "
             f"{ends - green:.0f} s after the green, {amount(length, look.length)} behind the light."
         )
         scene = Scene(traffic, TIMES, PLACES, obstacles=[([RED_FROM, green], [LIGHT_POSITION, LIGHT_POSITION])])
         return Answer(int(ends > green + 0.5), text, scene)
+
+    def _draw_road(self, traffic: Traffic, green: float, ends: float, length: float) -> dict[str, Floats]:
+        """The queue ``ends`` at its greatest ``length``. Returns each state's density and flow, as solved."""
+        road = self.road
+        red, go, tip = np.array([(RED_FROM, LIGHT_POSITION), (green, LIGHT_POSITION), (ends, LIGHT_POSITION - length)])
+        onward = [(start, start + (PLACES[1] - start[1]) * np.array([1 / STREET.v_max, 1])) for start in (red, go, tip)]
+        lines = {"light": [(red, go)], "back": [(red, tip)], "start": [(go, tip)], "free": onward}
+        road.draw(traffic)
+        for wave, pieces in {"halo": [piece for each in lines.values() for piece in each], **lines}.items():
+            road.trace(wave, *np.moveaxis(np.array(pieces), -1, 0))
+        inside = {
+            "A": (TIMES[1] / 8, PLACES[1] / 4),
+            "J": (red + go + tip) / 3,
+            "C": np.mean(onward[1:], axis=(0, 1)),
+            "E": np.mean(onward[:2], axis=(0, 1)),
+        }
+        lettered = [state for state in inside if state in "AE" or length >= SHORTEST_LETTERED_QUEUE]
+        t, x = np.transpose([inside[state] for state in lettered])
+        road.trace("states", t, x)
+        road.words("letters", t, x * self.look.place.factor, lettered)
+        found = traffic.surface.eulerian(*np.transpose(list(inside.values())))
+        return dict(zip(inside, np.column_stack([found.density, np.nan_to_num(found.flow)]), strict=True))
+
+    def _draw_diagram(self, states: dict[str, Floats]) -> dict[str, float]:
+        """Returns the slope (m/s) of each wave's chord."""
+        plot, units = self.diagram, np.array([self.look.density.factor, FLOW.factor])
+        points = np.array(list(states.values())) * units
+        plot.points("states", *points.T)
+        plot.words("letters", points[:, 0], points[:, 1], list(states))
+        speeds, middles, words = {}, {}, {}
+        for wave, (_, _, parted) in WAVES.items():
+            chord = np.array([states[state] for state in parted])
+            plot.points(wave, *(chord * units).T)
+            density, flow = chord[1] - chord[0]
+            speeds[wave], middles[wave] = float(flow / density), chord.mean(axis=0)
+            words[wave] = amount(speeds[wave], self.look.speed, 1, signed=True)
+        whole, anchors, words = np.array([STREET.rho_max, STREET.capacity]), states | middles, STATES | words
+        for align, offsets in WORD_OFFSETS.items():
+            x, y = np.transpose([(anchors[mark] + offset * whole) * units for mark, offset in offsets.items()])
+            plot.words(align, x, y, [words[mark] for mark in offsets])
+        return speeds

@@ -43,16 +43,17 @@ class SlowTruck(Lesson):
         "Where does the back of its queue go?"
     )
     choices = "Back along the road", "Forward along the road", "No queue forms"
-    controls = (
-        Control("speed", "Truck’s speed", "m/s", 0, 20, 14, help="The free speed is 101 km/h, or 63 mph."),
-        Control("passing", "Passing rate", "veh/h", 0, 2400, 600, 50, "Vehicles that can overtake it."),
-    )
 
     def adapt(self, look: Look) -> Look:
         return replace(super().adapt(look), top_speed=ROAD.v_max)
 
     def make_plots(self) -> Sequence[Plot]:
         look = self.look
+        free_speed = f"The free speed is {amount(ROAD.v_max, look.speed)}."
+        self.controls = (
+            Control("speed", "Truck’s speed", "m/s", 0, 20, 14, help=free_speed),
+            Control("passing", "Passing rate", "veh/h", 0, 2400, 600, 50, "Vehicles that can overtake it."),
+        )
         self.road = StreetPlot("lesson-road", "Speed on a model road (simulated)", look, "truck")
         self.road.show(TIMES, PLACES)
         layers = [

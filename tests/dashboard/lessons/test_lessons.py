@@ -1,5 +1,6 @@
 import itertools
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -51,6 +52,21 @@ def test_each_corner_of_the_controls_has_an_answer(state, name):
     for corner in itertools.product(*((control.start, control.end) for control in lesson.controls)):
         found = lesson.solve({control.name: value for control, value in zip(lesson.controls, corner, strict=True)})
         assert 0 <= found.choice < len(lesson.choices) and not re.search(r"\b(nan|inf)\b", found.text)
+
+
+@pytest.mark.parametrize("name", all_lessons())
+def test_nothing_is_metric_in_us_units(state, name):
+    def metric_words(units):
+        lesson = all_lessons()[name](state.reconstruction, replace(state.look, units=units))
+        found = lesson.solve({control.name: control.value for control in lesson.controls})
+        words = [lesson.title, lesson.text, lesson.question, *lesson.choices, found.text]
+        words += [f"{control.label} {control.help}" for control in lesson.controls]
+        for plot in lesson.plots:
+            words += [plot.figure.below[0].axis_label, plot.figure.left[0].axis_label]
+            words += [text for each in plot.renderers.values() for text in each.data_source.data.get("text", ())]
+        return re.findall(r"\b(?:k?m|(?:kilo)?metres?)\b", " ".join(words))
+
+    assert metric_words("metric") and metric_words("us") == []
 
 
 def test_the_teaching_guides_file_becomes_a_lesson(state, tmp_path, monkeypatch):
