@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from .road import Road
+from .schedule import usual_discharges
 
 UNSEEN_CAPACITY = 0.1  # share by which a capacity that is only bounded may be higher, or lower down to its bound
 SEEN_CAPACITY = 0.03  # and one on a road where a released queue measured it
@@ -22,7 +23,7 @@ LEAST_SLOWING = 0.15  # paces at the free speed; such traffic has a capacity dro
 
 
 def alternatives(road: Road) -> list[Road]:
-    """Each differs from ``road`` in one respect."""
+    """Each differs from ``road`` in one respect. The last breaks down only when the day did."""
     links = road.links
     spread = UNSEEN_CAPACITY if links.bounded.all() else SEEN_CAPACITY
     lower = np.maximum(
@@ -38,6 +39,7 @@ def alternatives(road: Road) -> list[Road]:
         replace(road, closure_loss=max(road.closure_loss - CLOSURE_LOSS, 0.0)),
         replace(road, closure_loss=road.closure_loss + max(CLOSURE_LOSS, road.closure_loss)),
         *(_joining(road, sign) for sign in (-1, 1) if road.on_ramps),
+        _without_new_breakdowns(road),
     ]
 
 
@@ -50,12 +52,16 @@ def answer_range(road: Road, answers: Floats, baselines: Floats, fit_error: floa
     allowed = np.minimum(BASELINE_ERROR * baselines[0] / np.maximum(np.abs(baselines[1:] - baselines[0]), 1e-9), 1.0)
     allowed[np.abs(baselines[1:] - baselines[0]) < LEAST_DELAY] = 1.0
     answer, shifts = answers[0], ((answers[1:] - answers[0]).T * allowed).T
+    answers, shifts, without_breakdown = answers[:-1], shifts[:-1], answer + shifts[-1]
     slows = road.links.slowing * np.median(road.links.free_speed) >= LEAST_SLOWING
     model_error = BREAKDOWN_ERROR if slows or any(each.capacity_drop for each in road.bottlenecks) else MODEL_ERROR
     common = (model_error**2 + fit_error**2) * answer**2
     down, up = (np.sqrt(common + (np.maximum(sign * shifts, 0.0) ** 2).sum(axis=0)) for sign in (-1, 1))
     # Where every road agrees on the sign, so does the range.
     low = np.where(answers.min(axis=0) >= 0, np.maximum(answer - down, 0.0), answer - down)
+    # But the data cannot tell the sign of a delay that is all due to a breakdown which the day did not show.
+    unseen = (answer > 0) & (without_breakdown < MODEL_ERROR * answer)
+    low = np.where(unseen, np.minimum(low, np.minimum(without_breakdown, 0.0)), low)
     return low, np.where(answers.max(axis=0) <= 0, np.minimum(answer + up, 0.0), answer + up)
 
 
@@ -69,6 +75,14 @@ def _joining(road: Road, sign: int) -> Road:
         staying[:, ramp.node] -= np.minimum(change.mean() / mainline, staying[:, ramp.node] / 2)
         ramps.append(replace(ramp, demand=ramp.demand + change))
     return replace(road, staying=staying, on_ramps=tuple(ramps))
+
+
+def _without_new_breakdowns(road: Road) -> Road:
+    """While no queue was measured at a bottleneck, it passes as much from a queue as it could before one formed."""
+    discharge, drop = usual_discharges(road)
+    flowing = np.maximum(road.carried, np.where(np.isfinite(discharge), discharge / (1 - drop), 0.0))
+    steady = tuple(replace(b, capacity_drop=0.0) for b in road.bottlenecks)
+    return replace(road, bottlenecks=steady, carried_in_queue=np.maximum(road.carried_in_queue, flowing))
 
 
 def _discharging(road: Road, factor: float) -> Road:
