@@ -37,7 +37,7 @@ def describe_product() -> Record:
         **describe_modules(map(importlib.import_module, STABLE_MODULES)),
         "commands": describe_commands(_in_dashboard("make_parser")()),
         "link keys": sorted({*_in_dashboard("LINK_KEYS"), *page_keys}),
-        "tabs": list(_in_dashboard("TABS")),
+        "tabs": [*_in_dashboard("TABS"), *re.findall(r'tab == "(\w+)"', session_source)],
         "lessons": list(_in_dashboard("all_lessons")()),
     }
 

@@ -1,12 +1,18 @@
-"""Settings of the serving process that Panel has no option for."""
+"""Settings of the serving process that Panel has no option for. They only save time."""
 
 import gc
+import importlib
 import logging
+import sys
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from bokeh.server.views.ws import WSHandler
 from tornado.websocket import WebSocketClosedError
+
+# Seconds for which a thread may keep the interpreter lock from the server. Python's own 5 ms would be paid again after
+# each of the many NumPy calls that an update makes.
+SWITCH_INTERVAL = 0.0005
 
 
 @cache
@@ -15,17 +21,25 @@ def tune_process() -> None:
     # The libraries' objects live for good. Left in the collector's care, they cost a pause of 0.2 s now and then.
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
-
-    # An update is many small frames, and Nagle's algorithm would hold the last ones back for 40 ms.
-    open_socket = WSHandler.open
-
-    def open_without_delay(handler: WSHandler, *args: Any, **kwargs: Any) -> Any:
-        handler.set_nodelay(True)
-        return open_socket(handler, *args, **kwargs)
-
-    WSHandler.open = open_without_delay  # pyright: ignore[reportAttributeAccessIssue]
-
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    send_without_delay()
     # A visitor who leaves during an update is no fault, but Panel would log a traceback for each frame unsent.
     logging.getLogger("asyncio").addFilter(
         lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
     )
+
+
+def send_without_delay(module: str = "bokeh.server.views.ws") -> None:
+    """An update is many small frames, and Nagle's algorithm would hold the last ones back for 40 ms.
+
+    This patches a class that Bokeh does not promise to keep. Where it is gone, nothing happens.
+    """
+    with suppress(ImportError, AttributeError):
+        handler = importlib.import_module(module).WSHandler
+        open_socket, set_nodelay = handler.open, handler.set_nodelay
+
+        def open_without_delay(socket: Any, *args: Any, **kwargs: Any) -> Any:
+            set_nodelay(socket, True)
+            return open_socket(socket, *args, **kwargs)
+
+        handler.open = open_without_delay

@@ -5,7 +5,6 @@ from functools import cache
 
 import panel as pn
 from bokeh.document import Document
-from tornado.ioloop import IOLoop
 
 from ...data.bundled import simulated_hour
 from ...data.errors import InputError
@@ -13,15 +12,10 @@ from ...data.writing.study_file import SavedStudy, open_study
 from ..lessons import all_lessons
 from ..page.shell import Page
 from ..tabs.catalogue import TABS
-from ..views.figure_cache import FIGURES_IN_A_PAGE, prebuild_a_figure
 from .links import LINK_KEYS, from_query, linked_study
 from .server_tuning import tune_process
+from .solving import share
 from .state import State, as_first_shown
-
-# Seconds after which a new page has been painted, so that building figures for the next one delays nobody.
-PREBUILD_AFTER = 2.5
-# Seconds between two such figures, in which the server can answer.
-PREBUILD_EVERY = 0.1
 
 
 @cache
@@ -35,6 +29,8 @@ def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
     bundled, dark = as_first_shown(simulated_hour()), query.get("theme") == "dark"
     own = [offered] if offered else []
     state, problem = None, ""
+    if offered:
+        share(offered)
     if query.keys() & LINK_KEYS:
         try:
             linked = from_query(query, as_first_shown(linked_study(query)))
@@ -44,12 +40,14 @@ def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
             problem = f"The link was not used. {error}"
     state = state or State(own if offered and offered.study is bundled.study else [*own, bundled], dark=dark)
     tab = query.get("tab", "lessons" if "lesson" in query else "overview")
+    if exporting := tab == "export":
+        tab = "overview"
     if tab not in TABS:
         tab, problem = "overview", f"The link names a tab that does not exist. The tabs are {', '.join(TABS)}."
     lesson = query.get("lesson", "")
     if lesson and lesson not in all_lessons():
         lesson, problem = "", "The link names a lesson that does not exist. Choose one from the list."
-    state.param.update(tab=tab, lesson=lesson)
+    state.param.update(tab=tab, lesson=lesson, exporting=exporting)
     state.actions.message = problem
     return state
 
@@ -57,7 +55,6 @@ def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
 def show_page(document: Document, offered: SavedStudy | None = None) -> None:
     """Fill the document of the session that is being opened."""
     tune_process()
-    pn.extension("tabulator")
     # With several processes a session may start at its websocket, and Panel would then fetch its styles from a CDN.
     document.template_variables.setdefault("dist_url", "static/extensions/panel/")
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
@@ -66,6 +63,3 @@ def show_page(document: Document, offered: SavedStudy | None = None) -> None:
     # Or Bokeh would walk through all the models again for each root.
     with document.models.freeze():
         page.template().server_doc(document, title="Probewave")
-    if document.session_context:
-        for turn in range(FIGURES_IN_A_PAGE):
-            IOLoop.current().call_later(PREBUILD_AFTER + PREBUILD_EVERY * turn, prebuild_a_figure)

@@ -1,6 +1,6 @@
 """All that one session knows. Views only read it; controls call its methods."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 import param
 
-from ...data.analysis.reconstruction import Reconstruction, find_band, reconstruct
+from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.settings import Settings
 from ...data.analysis.stations import split_stations
 from ...data.analysis.what_if.scenario import Scenario
@@ -16,9 +16,11 @@ from ...data.study import Study
 from ...data.writing.study_file import SavedStudy
 from ...solver.estimation.bands import Band
 from ..components.actions import Actions
+from ..components.latest_job import BANDS, SOLVES, LatestJob
 from ..views.focus import Vehicle, Window, default_vehicle
 from ..views.look import Look
 from .days import other_days
+from .solving import band_of, known_band, solve
 
 # Controls count as at rest after this long: more than the pause between two steps of a drag.
 SETTLE_MILLISECONDS = 250
@@ -26,8 +28,8 @@ SETTLE_MILLISECONDS = 250
 SCORE_MILLISECONDS = 30
 # A slow band starts after this much further rest. Its thread would halve the speed of a slider that moved again.
 SLOW_BAND_MILLISECONDS = 750
-# A band takes five solves. With slower ones than this it would hold up the next move of a slider.
-SLOW_SOLVE_SECONDS = 0.08
+# The server waits this long for a solve, and then goes on with its other visitors. A band takes five solves.
+QUICK_SOLVE_SECONDS = 0.06
 # One station in so many is held out at first: enough to score by, while the gaps that they leave stay few.
 USUAL_HOLD_OUT = 4
 
@@ -58,7 +60,7 @@ def _parameter(default: object = None) -> Any:
 class State(param.Parameterized):
     """``choice`` is the selected probe's id, or a label. ``station`` is the id of the station that is shown in its
     place, if any. ``scored`` fires just after a new reconstruction, for what shows the stations' errors, which take a
-    while. ``settled`` fires when the controls have come to rest.
+    while. ``settled`` fires when the controls have come to rest. A slow solve is published later than it is asked for.
     """
 
     reconstruction: Reconstruction = _parameter()
@@ -67,22 +69,29 @@ class State(param.Parameterized):
     choice: str | float = _parameter()
     station: str | None = _parameter()
     band: Band | None = _parameter()
-    lines: str = _parameter("measured")
+    lines: str = _parameter("training")
     scenario: Scenario | None = _parameter()
     pinned: tuple[Scenario, ...] = _parameter(())
     reference_speed: float | None = _parameter()
     tab: str = _parameter("overview")
     lesson: str = _parameter("")
+    exporting: bool = _parameter(False)
+    study_name: str = _parameter("")
     scored = cast(bool, param.Event())
     settled = cast(bool, param.Event())
 
     def __init__(self, data_sets: Sequence[SavedStudy], *, dark: bool = False) -> None:
         super().__init__()
         self.actions = Actions()
-        self._finding_band = False
-        self._band_is_for: Reconstruction | None = None
+        self._solving = LatestJob(self.actions, self._note_solving, queue=SOLVES, patience=QUICK_SOLVE_SECONDS)
+        self._scoring = LatestJob(self.actions, queue=SOLVES, patience=QUICK_SOLVE_SECONDS)
+        self._finding_band = LatestJob(self.actions, queue=BANDS)
+        self._awaited: Settings | None = None
         self.data_sets = list(data_sets)
-        self._show(self.data_sets[0], dark)
+        first = self.data_sets[0]
+        self.param.update(**_opened(first, solve(first.study, first.settings), dark))
+        if not self.band:
+            self.actions.soon(self._find_band, SETTLE_MILLISECONDS)
 
     @property
     def study(self) -> Study:
@@ -98,38 +107,45 @@ class State(param.Parameterized):
 
     @property
     def saved(self) -> SavedStudy:
-        return SavedStudy(self.study, self.settings, self.scenario, self.pinned, self.look.units)
+        return SavedStudy(self.study, self.settings, self.scenario, self.pinned, self.look.units, self.study_name)
 
     @property
     def other_days(self) -> list[SavedStudy]:
         """The open data sets that are other days of the road shown."""
         return other_days(self.saved, self.data_sets)
 
-    def open(self, saved: SavedStudy) -> None:
+    def open(self, saved: SavedStudy, then: Callable[[], None] = lambda: None) -> None:
         """Show another data set. The one left keeps its settings in ``data_sets``; a failure changes nothing."""
-        left = self.saved
-        self._show(saved, self.look.dark, [left if each.study is left.study else each for each in self.data_sets])
 
-    def _show(self, saved: SavedStudy, dark: bool, data_sets: list[SavedStudy] | None = None) -> None:
-        reconstruction = reconstruct(saved.study, saved.settings)
-        choice = default_vehicle(reconstruction)
-        window = Window.around(reconstruction, Vehicle.find(reconstruction, choice).label)
-        look = Look.of(saved.study, units=saved.units, dark=dark)
-        self.data_sets = data_sets or self.data_sets
-        if all(each.study is not saved.study for each in self.data_sets):
-            self.data_sets.append(saved)
-        shown = {"choice": choice, "window": window, "look": look, "scenario": saved.scenario, "pinned": saved.pinned}
-        self._publish(reconstruction=reconstruction, band=None, station=None, reference_speed=None, **shown)
+        def show(solved: Reconstruction) -> None:
+            left, shown = self.saved, _opened(saved, solved, self.look.dark)
+            self.data_sets = [left if each.study is left.study else each for each in self.data_sets]
+            if all(each.study is not saved.study for each in self.data_sets):
+                self.data_sets.append(saved)
+            self._publish(**shown)
+            then()
+
+        self._awaited = None
+        self._solving.start(partial(solve, saved.study, saved.settings), show)
 
     def change(self, **settings: Any) -> None:
         """Solve again with some fields of ``Settings`` changed."""
         old = self.reconstruction
-        new = reconstruct(old.study, replace(old.settings, **settings), reuse=old)
-        window = self.window
+        wanted = self._awaited = replace(self._awaited or old.settings, **settings)
+        self._solving.start(partial(solve, old.study, wanted, old), self._show_change)
+
+    def _note_solving(self, busy: bool) -> None:
+        self.actions.solving = busy
+        if not busy:
+            self._awaited = None
+
+    def _show_change(self, new: Reconstruction) -> None:
+        old, window = self.reconstruction, self.window
         if (new.section, new.period) != (old.section, old.period):
             window = Window.around(new, sum(window.labels) / 2, window.size)
         # A band's widths are the method's own. Under other changes they serve until the controls rest.
-        self._publish(reconstruction=new, window=window, band=self.band if "method" not in settings else None)
+        band = known_band(new) or (self.band if new.settings.method == old.settings.method else None)
+        self._publish(reconstruction=new, window=window, band=band)
 
     def set_training(self, probes: Iterable[int], trains: bool) -> None:
         """Choose by hand, starting from the probes that train now."""
@@ -170,36 +186,55 @@ class State(param.Parameterized):
     def restyle(self, **look: Any) -> None:
         self._publish(look=replace(self.look, **look))
 
-    def settle(self) -> None:
-        """A band takes five solves, so on a large study it comes later, from a thread."""
-        solved = self.reconstruction
-        if solved.seconds < SLOW_SOLVE_SECONDS:
-            self.param.update(band=solved.band, settled=True)
-            return
+    def rename(self, name: str) -> None:
+        self.study_name = replace(self.saved, name=name).name  # which refuses a name that will not do
+
+    def close(self) -> None:
+        for job in (self._solving, self._scoring, self._finding_band):
+            job.cancel()
+        self.actions.close()
+
+    def _settle(self) -> None:
         self.settled = True
-        self.actions.once_loaded(lambda: self.actions.soon(partial(self._start_band, solved), SLOW_BAND_MILLISECONDS))
+        if self.reconstruction.seconds < QUICK_SOLVE_SECONDS:
+            self._find_band()
+        else:
+            self.actions.soon(self._find_band, SLOW_BAND_MILLISECONDS)
 
-    def _start_band(self, solved: Reconstruction) -> None:
-        if solved is self.reconstruction and not self._finding_band and self._band_is_for is not solved:
-            self._finding_band = True
-            self.actions.in_background(
-                partial(find_band, solved), partial(self._show_band, solved), self._band_job_ended
-            )
+    def _find_band(self) -> None:
+        solved = self.reconstruction
 
-    def _band_job_ended(self) -> None:
-        self._finding_band = False
+        def show(band: Band | None) -> None:
+            if solved is self.reconstruction:
+                self.band = band
 
-    def _show_band(self, solved: Reconstruction, band: Band | None) -> None:
-        if solved is self.reconstruction:
-            self._band_is_for, self.band = solved, band
-        self.settle()
+        if not self.band or self.band is not known_band(solved):
+            self._finding_band.start(partial(band_of, solved), show)
 
     def _score(self) -> None:
-        self.scored = True
+        solved = self.reconstruction
+        self._scoring.start(lambda: solved.station_scores, lambda _: self.param.update(scored=True))
 
     def _publish(self, **values: Any) -> None:
         # Param takes two objects of a class that it does not know for different, even if they are the same one.
         self.param.update(**{name: value for name, value in values.items() if value != getattr(self, name)})
         if "reconstruction" in values and self.study.stations:
             self.actions.soon(self._score, SCORE_MILLISECONDS)
-        self.actions.soon(self.settle, SETTLE_MILLISECONDS)
+        self.actions.soon(self._settle, SETTLE_MILLISECONDS)
+
+
+def _opened(saved: SavedStudy, solved: Reconstruction, dark: bool) -> dict[str, Any]:
+    """The state's parameters for a data set that has just been opened."""
+    choice = default_vehicle(solved)
+    return {
+        "reconstruction": solved,
+        "choice": choice,
+        "window": Window.around(solved, Vehicle.find(solved, choice).label),
+        "look": Look.of(saved.study, units=saved.units, dark=dark),
+        "band": known_band(solved),
+        "scenario": saved.scenario,
+        "pinned": saved.pinned,
+        "study_name": saved.name,
+        "station": None,
+        "reference_speed": None,
+    }

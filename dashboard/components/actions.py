@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from functools import wraps
 from threading import Thread
 from typing import Any, ParamSpec, TypeVar
@@ -11,7 +11,6 @@ import panel as pn
 import param
 
 from ...data.errors import InputError
-from .messages import in_page_terms
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -21,58 +20,71 @@ logger = logging.getLogger("probewave")
 def explain(error: Exception) -> str:
     """What to tell the person. A fault of ours also goes to the log."""
     if isinstance(error, InputError):
-        return in_page_terms(str(error))
+        return str(error)
     logger.error("A callback failed", exc_info=error)
     return f"That did not work ({type(error).__name__}). Your data are safe, and the server's log has the details."
 
 
 class Actions(param.Parameterized):
-    """``message`` says why the last action failed, and ``failed`` tells the controls to spring back."""
+    """``message`` says why the last action failed. ``solving`` is set while the page waits for a reconstruction."""
 
     message: Any = param.String()
-    failed: Any = param.Event()
 
     def __init__(self) -> None:
         super().__init__()
-        self._running = False
+        self.solving = self._running = self._closed = False
         self._document = pn.state.curdoc
         self._latest: dict[Callable[[], None], object] = {}
+        self._at_end: dict[Callable[[], None], None] = {}
+        self._until_solved: list[Callable[[], None]] = []
         self._until_loaded: list[Callable[[], None]] | None = None
         if self._document and self.served:
             self._until_loaded = []
             self._document.on_event("document_ready", self._loaded)
 
+    @property
+    def served(self) -> bool:
+        return bool(self._document and self._document.session_context)
+
     def guard(self, action: Callable[P, object], *, keep_message: bool = False) -> Callable[P, None]:
-        """While one action runs, others are skipped: they are only its echo in the widgets that it updates."""
+        """``action``, with its changes sent together and its failure shown. Within another, it is part of that one."""
 
         @wraps(action)
         def guarded(*args: P.args, **kwargs: P.kwargs) -> None:
             if self._running:
+                action(*args, **kwargs)
                 return
             self._running = True
             try:
                 with pn.io.hold():
-                    try:
-                        self.message = self.message if keep_message else ""
-                        action(*args, **kwargs)
-                    except Exception as error:
-                        self.param.update(message=explain(error), failed=True)
+                    self.message = self.message if keep_message else ""
+                    self._attempt(lambda: action(*args, **kwargs))
+                    while self._until_solved and not self.solving:
+                        self._attempt(self._until_solved.pop(0))
+                    while self._at_end:
+                        del self._at_end[step := next(iter(self._at_end))]
+                        self._attempt(step)
             finally:
                 self._running = False
 
         return guarded
 
-    def on_change(self, widget: Any, action: Callable[[Any], object]) -> Any:
-        widget.param.watch(self.guard(lambda event: action(event.new)), "value")
-        return widget
+    def _attempt(self, step: Callable[[], object]) -> None:
+        try:
+            step()
+        except Exception as error:
+            self.message = explain(error)
 
-    def on_click(self, button: Any, action: Callable[[], object]) -> Any:
-        button.on_click(self.guard(lambda event: action()))
-        return button
+    def at_end(self, step: Callable[[], None]) -> None:
+        """Run ``step`` as the action ends, once however often it is asked for. Outside an action, run it now."""
+        if self._running:
+            self._at_end[step] = None
+        else:
+            step()
 
-    @property
-    def served(self) -> bool:
-        return bool(self._document and self._document.session_context)
+    def when_solved(self, step: Callable[[], None]) -> None:
+        """Run ``step`` after this action, or after the reconstruction that it waits for."""
+        self._until_solved.append(step)
 
     def soon(self, action: Callable[[], None], milliseconds: int) -> None:
         """Run ``action`` once it has not been asked for again for that long; at once where there is no server."""
@@ -84,61 +96,57 @@ class Actions(param.Parameterized):
         def run() -> None:
             if self._latest.get(action) is ticket:
                 del self._latest[action]
-                self.guard(action, keep_message=True)()
+                self._run_once_loaded(action)
 
         self._document.add_timeout_callback(run, milliseconds)
 
-    def once_loaded(self, action: Callable[[], None]) -> None:
-        """Run ``action`` when the browser has the page. Panel drops an update that is made while it is loading."""
+    def from_thread(self, action: Callable[[], object]) -> None:
+        """Run ``action`` on the session's own thread. Where there is no server, run it at once."""
+        if self._document and self.served:
+            self._document.add_next_tick_callback(lambda: self._run_once_loaded(action))
+        elif not self._closed:
+            self.guard(action, keep_message=True)()
+
+    def _run_once_loaded(self, action: Callable[[], object]) -> None:
+        """Panel drops an update that is made while the browser is loading the page."""
         if self._until_loaded is None:
-            action()
+            self.guard(action, keep_message=True)()
         else:
-            self._until_loaded.append(action)
+            self._until_loaded.append(lambda: self.from_thread(action))
 
     def _loaded(self, event: object) -> None:
         waiting, self._until_loaded = self._until_loaded or [], None
-        for action in waiting:
-            action()
+        for step in waiting:
+            step()
 
-    def from_thread(self, action: Callable[[], object]) -> None:
-        """Run ``action`` on the session's own thread, once the browser has the page."""
-        if not (self._document and self.served):
-            action()
-            return
+    def in_background(
+        self, work: Callable[[], T], done: Callable[[T], object], always: Callable[[], None], patience: float = 0
+    ) -> None:
+        """Run ``work`` in a thread, so that every session stays live. Then ``always``, and ``done`` if it succeeded.
 
-        def run() -> None:
-            if self._until_loaded is None:
-                self.guard(action, keep_message=True)()
-            else:
-                self.once_loaded(lambda: self.from_thread(action))
-
-        self._document.add_next_tick_callback(run)
-
-    def in_background(self, work: Callable[[], T], done: Callable[[T], None], always: Callable[[], None]) -> None:
-        """Run ``work`` in a thread, so that every session stays live. Then ``always``, and ``done`` if it succeeded."""
+        Work that ends within ``patience`` seconds is shown as part of this action, which saves a second update.
+        """
+        outcome: Future[T] = Future()
 
         def run() -> None:
-            outcome: Future[T] = Future()
             try:
                 outcome.set_result(work())
             except Exception as error:
                 outcome.set_exception(error)
 
-            def finish() -> None:
-                always()
-                done(outcome.result())
-
-            self.from_thread(finish)
+        def finish() -> None:
+            always()
+            done(outcome.result())
 
         if self.served:
             Thread(target=run, daemon=True).start()
         else:
             run()
+        if not self.served or (patience and wait([outcome], patience).done):
+            finish()
+        else:
+            outcome.add_done_callback(lambda _: self.from_thread(finish))
 
-    def quietly(self, update: Callable[[], None]) -> None:
-        """Run an update of widgets outside any action, without their callbacks."""
-        was_running, self._running = self._running, True
-        try:
-            update()
-        finally:
-            self._running = was_running
+    def close(self) -> None:
+        """The visitor has left. What their threads still report is dropped."""
+        self._closed = True

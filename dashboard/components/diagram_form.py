@@ -2,26 +2,26 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, fields
+from dataclasses import asdict
+from dataclasses import fields as parameters_of
 from functools import partial
 
 from ...solver import Diagram
 from ...solver.diagram import DIAGRAM_KINDS
 from ..views.diagram import PARAMETERS
-from ..views.look import Look
-from . import widgets
-from .actions import Actions
-from .slider import Slider
+from ..views.look import Look, Unit
+from .fields import Fields
 
 # With capacity at a higher share of the jam density than this, waves would run absurdly fast.
 MOST_SHARE_OF_JAM_DENSITY = 0.9
+HELD = "Held here: the critical density must stay below the jam density, with any plateau between."
 
 
 def possible_diagram(kind: str, wanted: dict[str, float], moved: str = "") -> Diagram:
     """The diagram with these parameters, but with the one that was ``moved`` held where the others allow."""
     values = {"rho_crit": wanted["rho_max"] / 5, **wanted}
     values.setdefault("rho_plateau", values["rho_crit"] + 0.2 * (values["rho_max"] - values["rho_crit"]))
-    names = [field.name for field in fields(DIAGRAM_KINDS[kind])]
+    names = [field.name for field in parameters_of(DIAGRAM_KINDS[kind])]
     inner = [name for name in ("rho_crit", "rho_plateau") if name in names]
     if moved == "rho_max" and inner:
         values[moved] = max(values[moved], values[inner[-1]] / MOST_SHARE_OF_JAM_DENSITY)
@@ -34,34 +34,31 @@ def possible_diagram(kind: str, wanted: dict[str, float], moved: str = "") -> Di
 
 
 class DiagramForm:
-    def __init__(self, actions: Actions, on_change: Callable[[Diagram], None], *, live: bool = True) -> None:
-        self._on_change = on_change
-        self._clamped = ""
-        self._sliders = {
-            name: Slider(actions.guard(partial(self._move, name)), label=label, live=live)
-            for name, (label, *_) in PARAMETERS.items()
-        }
-        shapes = widgets.select("Shape", {kind.capitalize(): kind for kind in DIAGRAM_KINDS})
-        self.shape = actions.on_change(shapes, lambda kind: on_change(possible_diagram(kind, asdict(self._diagram))))
-        self.sliders = widgets.stack(*self._sliders.values(), gap=6)
+    def __init__(self, on_change: Callable[[Diagram], None], *, live: bool = True) -> None:
+        self._on_change, self._live = on_change, live
+        # The parameter that was last kept from going where it was moved, and the diagram that came of it.
+        self._held: tuple[str, Diagram] | None = None
 
-    def show(self, diagram: Diagram, look: Look) -> None:
-        self._diagram, self._look, values = diagram, look, asdict(diagram)
-        self.shape.value = diagram.kind
-        for name, slider in self._sliders.items():
-            slider.visible = name in values
+    def shape(self, fields: Fields, diagram: Diagram) -> str:
+        kinds = {kind.capitalize(): kind for kind in DIAGRAM_KINDS}
+        return fields.select(
+            "Shape", kinds, diagram.kind, lambda kind: self._on_change(possible_diagram(kind, asdict(diagram)))
+        )
+
+    def sliders(self, fields: Fields, diagram: Diagram, look: Look) -> list[str]:
+        sliders, values = [], asdict(diagram)
+        for name, (label, help, low, high) in PARAMETERS.items():
             if name in values:
-                _, help, low, high = PARAMETERS[name]
                 unit = look.speed if name == "v_max" else look.density
                 value = values[name] * unit.factor
-                start, end = math.floor(min(low * unit.factor, value)), math.ceil(max(high * unit.factor, value))
-                if name == self._clamped:
-                    help = "Held here: the critical density must stay below the jam density, with any plateau between."
-                slider.param.update(start=start, end=end, value=value, unit=unit.name, help=help)
-        self._clamped = ""
+                ends = math.floor(min(low * unit.factor, value)), math.ceil(max(high * unit.factor, value))
+                move = partial(self._move, diagram, name, unit)
+                help = HELD if self._held == (name, diagram) else help
+                sliders.append(fields.slider(label, value, ends, move, unit=unit.name, help=help, live=self._live))
+        return sliders
 
-    def _move(self, name: str, shown: float) -> None:
-        value = shown / (self._look.speed if name == "v_max" else self._look.density).factor
-        diagram = possible_diagram(self._diagram.kind, {**asdict(self._diagram), name: value}, name)
-        self._clamped = name if getattr(diagram, name) != value else ""
+    def _move(self, old: Diagram, name: str, unit: Unit, shown: float) -> None:
+        value = shown / unit.factor
+        diagram = possible_diagram(old.kind, {**asdict(old), name: value}, name)
+        self._held = (name, diagram) if getattr(diagram, name) != value else None
         self._on_change(diagram)

@@ -1,16 +1,22 @@
 """A scenario's events as a table of text."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
-
-import pandas as pd
+from functools import partial
 
 from ...data.analysis.what_if.scenario import event_from_dict
 from ...data.errors import InputError
+from ...data.study import DAY
 from ...solver.simulation import Event, LaneChange
 from ...solver.simulation.changes import StretchEvent
 from ..views.look import FLOW, Look, Unit
+from .fields import Fields, typed_number
+from .readout import html_table
+
+# A time as the page writes it: h:mm with any seconds, and "+1d" for the next day.
+_CLOCK = re.compile(r"([-−])?(\d{1,2}):([0-5]\d)(?::([0-5]\d))?(?: *\+(\d{1,3})d)?")
 
 
 def changed_event(event: Event, changes: dict[str, float]) -> Event:
@@ -55,20 +61,35 @@ class EventCells:
             "Demand (%)": ("scale", 100.0),
         }
 
-    @property
-    def columns(self) -> list[str]:
-        """All that can be edited."""
-        return list(self._columns)
-
-    def frame(self, events: Sequence[Event]) -> pd.DataFrame:
+    def table(self, events: Sequence[Event]) -> str:
         """With the columns that these events use."""
-        used = {"position", "start", "end", *(field for event in events for field in asdict(event))}
-        columns = {name: column for name, column in self._columns.items() if column[0] in used}
+        columns = self._columns_of(events)
         rows = [
-            [f"{number} {event_name(event)}", *(self._text(event, *column) for column in columns.values())]
+            [f"{number} {event_name(event)}", *(self._text(event, *self._columns[column]) for column in columns)]
             for number, event in enumerate(events, start=1)
         ]
-        return pd.DataFrame(rows, columns=["Event", *columns], dtype=object)
+        return html_table(["Event", *columns], rows)
+
+    def editable_table(self, fields: Fields, events: Sequence[Event], change: Callable[[Sequence[Event]], None]) -> str:
+        """``change`` gets all the events after an edit."""
+        columns = self._columns_of(events)
+
+        def edit(index: int, column: str, text: str) -> None:
+            change([*events[:index], self.edited(events[index], column, text), *events[index + 1 :]])
+
+        def row(index: int, event: Event) -> Iterator[str]:
+            yield f"{index + 1} {event_name(event)}"
+            for column in columns:
+                text, label = self._text(event, *self._columns[column]), f"{column} of event {index + 1}"
+                yield text and fields.text(label, text, partial(edit, index, column), bare=True)
+            others = [*events[:index], *events[index + 1 :]]
+            yield fields.button("✕", partial(change, others), name=f"Delete event {index + 1}")
+
+        return html_table(["Event", *columns, ""], [list(row(index, event)) for index, event in enumerate(events)])
+
+    def _columns_of(self, events: Sequence[Event]) -> list[str]:
+        used = {field for event in events for field in asdict(event)}
+        return [name for name, (field, _) in self._columns.items() if field in used]
 
     def _text(self, event: Event, field: str, factor: float) -> str:
         if not hasattr(event, field):
@@ -80,8 +101,6 @@ class EventCells:
 
     def edited(self, event: Event, column: str, text: str) -> Event:
         field, factor = self._columns[column]
-        if not hasattr(event, field):
-            raise InputError(f"{column} does not apply to this {event_name(event)}. Edit one of its filled cells.")
         if field in ("start", "end") and self._look.time_axis.clock:
             return changed_event(event, {field: self._clock_time(text, getattr(event, field))})
         value = typed_number(text, column)
@@ -90,19 +109,10 @@ class EventCells:
         return changed_event(event, {field: value / factor})
 
     def _clock_time(self, text: str, near: float) -> float:
-        """On the day that is nearest to the time that it replaces."""
-        parts = text.strip().split(":")
-        if len(parts) not in (2, 3) or not all(part.isdecimal() and len(part) <= 2 for part in parts):
-            raise InputError(f"{text!r:.30} is not a time of day. Type one such as 11:30 or 11:30:15.")
-        t = self._look.midnight + sum(int(part) * unit for part, unit in zip(parts, (3600, 60, 1), strict=False))
-        return t + 86400 * round((near - t) / 86400)
-
-
-def typed_number(text: str, column: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{column} must be a number such as 12.5, not {text!r:.30}.")
-    return value
+        """One that names no day and is outside the period is on the day nearest to the time that it replaces."""
+        if not (match := _CLOCK.fullmatch(text.strip())):
+            raise InputError(f"{text!r:.30} is not a time in hours and minutes. Type one such as 11:30 or 0:25:15.")
+        sign, *parts = match.groups()
+        seconds = sum(int(part or 0) * unit for part, unit in zip(parts, (3600, 60, 1, DAY), strict=True))
+        t, (first, last) = self._look.midnight + (-seconds if sign else seconds), self._look.period or (0, 0)
+        return t if sign or parts[-1] or first <= t <= last else t + DAY * round((near - t) / DAY)

@@ -1,22 +1,33 @@
 """Slow work for a view: one thread at a time, and only the newest request counts."""
 
 from collections.abc import Callable
+from threading import Semaphore
 from typing import Any, TypeVar
 
 from .actions import Actions
 
 T = TypeVar("T")
+# Threads of each kind that may work at once, for all sessions together. Each more takes the interpreter lock from the
+# server for longer. The kinds queue apart, so that a slider never waits for someone's analysis.
+SOLVES, ANALYSES, BANDS = Semaphore(3), Semaphore(2), Semaphore(1)
 
 
 class LatestJob:
-    """``on_busy`` hears when work starts and when none is left."""
+    """``on_busy`` hears when work starts and when none is left. ``patience`` is that of ``Actions.in_background``."""
 
-    def __init__(self, actions: Actions, on_busy: Callable[[bool], None] = lambda busy: None) -> None:
-        self._actions, self._on_busy = actions, on_busy
-        self._wanted: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
+    def __init__(
+        self,
+        actions: Actions,
+        on_busy: Callable[[bool], None] = lambda busy: None,
+        *,
+        queue: Semaphore = ANALYSES,
+        patience: float = 0,
+    ) -> None:
+        self._actions, self._on_busy, self._queue, self._patience = actions, on_busy, queue, patience
+        self._wanted: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
         self._running = False
 
-    def start(self, work: Callable[[], T], done: Callable[[T], None]) -> None:
+    def start(self, work: Callable[[], T], done: Callable[[T], object]) -> None:
         """``work`` runs in a thread, so it must not look at the page's state."""
         self._wanted = work, done
         self._on_busy(True)
@@ -33,6 +44,10 @@ class LatestJob:
             return
         self._running, counts = True, False
 
+        def work() -> Any:
+            with self._queue:
+                return job[0]() if self._wanted is job else None
+
         def ended() -> None:
             nonlocal counts
             self._running, counts = False, self._wanted is job
@@ -41,4 +56,4 @@ class LatestJob:
             else:
                 self._run()
 
-        self._actions.in_background(job[0], lambda result: job[1](result) if counts else None, ended)
+        self._actions.in_background(work, lambda result: job[1](result) if counts else None, ended, self._patience)

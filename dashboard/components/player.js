@@ -3,10 +3,10 @@ const UNKNOWN = 65535
 // Pixels: room for four rows of vehicles.
 const HEIGHT = 38
 
-export function render({model, view}) {
+export function render({model}) {
   const box = document.createElement("div")
   box.innerHTML = `<div style="display: flex; gap: 8px; align-items: center">
-      <button style="width: 80px; flex: none; white-space: nowrap">▶ Play</button>
+      <button style="width: 6.2em; flex: none">▶ Play</button>
       <select aria-label="Playback speed">${[1, 5, 10, 30, 60, 120, 600].map((rate) => `<option value="${rate}">${rate}×</option>`).join("")}</select>
       <input type="range" aria-label="Playback time" step="any" style="flex: 1; min-width: 0; accent-color: ${model.cursor}">
       <output style="min-width: 52px; text-align: right; font-variant-numeric: tabular-nums"></output></div>
@@ -14,7 +14,7 @@ export function render({model, view}) {
     <div class="help" style="display: flex; justify-content: space-between; gap: 8px; white-space: nowrap"><span></span><span></span><span></span></div>`
   const [button, rate, scrub, clock, canvas] = ["button", "select", "input", "output", "canvas"].map((tag) => box.querySelector(tag))
   const [entry, caption, exit] = box.querySelectorAll("span")
-  let playback = null, spans = null, codes = null, cursors = [], now = 0, started = false, frame = null
+  let playback = null, spans = null, codes = null, cursors = null, now = 0, started = false, frame = null
 
   function load() {
     const size = model.playback.vehicles * (16 + 2 * model.playback.samples)
@@ -28,7 +28,7 @@ export function render({model, view}) {
     playback = model.playback
     spans = new Float64Array(model.packed_paths, 0, 2 * playback.vehicles)
     codes = new Uint16Array(model.packed_paths, 16 * playback.vehicles)
-    cursors = [...view.model.document.all_models].filter((each) => each.name === `cursor-${model.channel}`)
+    cursors = null
     Object.assign(scrub, {min: playback.times[0], max: playback.times[1], step: duration / 500})
     ;[entry.textContent, exit.textContent] = playback.ends
     caption.textContent = "traffic →" + (playback.stride > 1 ? ` · 1 in ${playback.stride} vehicles` : "") + (playback.rings.length ? ` · ${playback.ringed} ringed` : "")
@@ -40,7 +40,10 @@ export function render({model, view}) {
     scrub.value = now
     clock.value = playback.clock ? clockText(now) : `${Math.round(now)} s`
     scrub.setAttribute("aria-valuetext", clock.value)
-    if (started) for (const cursor of cursors) cursor.location = now
+    if (started) {
+      cursors ??= Bokeh.documents.flatMap((each) => [...each.all_models]).filter(({name}) => name === `cursor-${model.channel}`)
+      for (const cursor of cursors) cursor.location = now
+    }
     draw()
   }
 

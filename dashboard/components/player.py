@@ -13,6 +13,7 @@ from ..views.colours import PALETTES, colour
 from ..views.look import CLOCK_JS, Look
 from ..views.sampling import Span, Traffic, labels_in_view
 from .assets import CONTROL_CSS, source
+from .readout import TEXT_CSS
 
 # Vehicles sent to the browser. With more, every n-th is played, to keep the message near half a megabyte.
 MOST_VEHICLES = 2500
@@ -42,10 +43,10 @@ class Player(JSComponent):
     playback: Any = param.Dict(default={})
 
     _esm = CLOCK_JS + source("player.js")
-    _stylesheets: ClassVar[list[Any]] = [CONTROL_CSS]
+    _stylesheets: ClassVar[list[Any]] = [TEXT_CSS, CONTROL_CSS]
 
     def __init__(self, channel: str, look: Look) -> None:
-        super().__init__(channel=channel, sizing_mode="stretch_width", height=86, margin=0)
+        super().__init__(channel=channel, sizing_mode="stretch_width", margin=0, css_classes=["card"])
         self._look = look
         self._scene: Scene | None = None
         self._moment = math.nan

@@ -8,19 +8,19 @@ async function typeset(box, url) {
   })
   await loadingKatex
   // As MathML, because Panel ships KaTeX without its fonts.
-  for (const equation of equations) window.katex.render(equation.textContent, equation, {displayMode: true, output: "mathml"})
+  for (const equation of equations) window.katex.render(equation.dataset.tex, equation, {displayMode: true, output: "mathml"})
 }
 
-export function render({model}) {
-  const box = document.createElement("div")
+// A box that follows the model's html. `shown` is called after each change.
+function followHtml(model, shown = () => {}) {
+  const box = document.createElement("div"), wanted = document.createElement("template")
+  box.className = "box"
   const show = () => {
-    // A button that is drawn again keeps the keyboard's focus.
-    const focused = box.getRootNode().activeElement?.dataset.action
-    box.innerHTML = model.html
-    if (focused) [...box.querySelectorAll("button")].find((button) => button.dataset.action === focused)?.focus()
+    wanted.innerHTML = model.html
+    morph(box, wanted.content)
     typeset(box, model.katex)
+    shown(box)
   }
-  box.addEventListener("click", ({target}) => target.dataset.action && model.send_msg(target.dataset.action))
   model.on("html", show)
   show()
   return box

@@ -1,7 +1,7 @@
 """Text that can change on every move of a slider. Panel's own panes would lay the whole page out again."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any, ClassVar
@@ -12,32 +12,37 @@ from panel.custom import JSComponent
 from .assets import bundled_url, source
 
 TEXT_CSS = source("readout.css")
+FOLLOW_HTML_JS = source("morph.js") + source("readout.js")
 
 
 class Readout(JSComponent):
-    """Shows ``html``, in which the caller has escaped all that came from a user. Class "tex" marks an equation.
+    """Shows ``html``, in which the caller has escaped all that came from a user.
 
-    ``on_press`` gets the ``action`` of any ``Button`` in it that is pressed, as its arguments.
+    A ``card`` has a ground of its own. One that can ``grow`` takes the height that is left, and scrolls beyond that.
     """
 
     html: Any = param.String()
     katex: Any = param.String(default=bundled_url("katex/*/dist/katex.min.js"))
 
-    _esm = source("readout.js")
+    _esm = FOLLOW_HTML_JS + "export const render = ({model}) => followHtml(model)"
     _stylesheets: ClassVar[list[Any]] = [TEXT_CSS]
 
-    def __init__(self, html: str = "", on_press: Callable[..., None] | None = None, **params: Any) -> None:
-        super().__init__(html=html, **{"sizing_mode": "stretch_width", "margin": 0, **params})
-        self._on_press = on_press
+    def __init__(self, html: str = "", *, card: bool = False, grow: bool = False, **params: Any) -> None:
+        classes = ["card"] * card + ["grow"] * grow
+        sizing = "stretch_both" if grow else "stretch_width"
+        super().__init__(html=html, css_classes=classes, sizing_mode=sizing, margin=0, **params)
 
-    def _handle_msg(self, data: Any) -> None:
-        if self._on_press:
-            self._on_press(*json.loads(data))
+
+class Html(str):
+    """Markup, where plain text is expected otherwise."""
 
 
 @dataclass(frozen=True)
 class Button:
-    """For a cell of ``html_table``. ``name`` tells it from its like for a screen reader."""
+    """For a cell of ``html_table``. ``name`` tells it from its like for a screen reader.
+
+    The ``Form`` that shows it hands ``action`` to its ``on_press``.
+    """
 
     text: str
     name: str
@@ -59,6 +64,10 @@ def heading(text: str, help: str = "") -> str:
     return f"<h2>{escape(text)}</h2>{paragraph(help, 'help')}"
 
 
+def equation(latex: str) -> str:
+    return f'<div class="tex" data-tex="{escape(latex)}">{escape(latex)}</div>'
+
+
 def progress_bar(doing: str, fraction: float | None) -> str:
     value = "" if fraction is None else f' value="{fraction:.3f}"'
     return f'<progress aria-label="{escape(doing)}"{value}></progress>{paragraph(doing, "help")}'
@@ -73,10 +82,12 @@ def tiles(entries: Iterable[tuple[str, str]]) -> str:
 def html_table(columns: Sequence[str], rows: Iterable[Sequence[str | Button]], *, words: Sequence[int] = (0,)) -> str:
     """Columns are aligned as numbers, but for those numbered in ``words``."""
 
+    def markup(cell: str | Button) -> str:
+        return cell.html if isinstance(cell, Button) else cell if isinstance(cell, Html) else escape(cell)
+
     def line(cells: Sequence[str | Button], tag: str) -> str:
-        kinds = ("words" if index in words else "" for index in range(len(cells)))
-        shown = (cell.html if isinstance(cell, Button) else escape(cell) for cell in cells)
-        return "".join(f'<{tag} class="{kind}">{cell}</{tag}>' for cell, kind in zip(shown, kinds, strict=True))
+        kinds = (' class="words"' * (index in words) for index in range(len(cells)))
+        return "".join(f"<{tag}{kind}>{markup(cell)}</{tag}>" for cell, kind in zip(cells, kinds, strict=True))
 
     body = "".join(f"<tr>{line(cells, 'td')}</tr>" for cells in rows)
-    return f'<div class="wide"><table><tr>{line(columns, "th")}</tr>{body}</table></div>'
+    return f'<div class="wide" data-key="table"><table><tr>{line(columns, "th")}</tr>{body}</table></div>'

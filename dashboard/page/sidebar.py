@@ -1,72 +1,80 @@
-"""The sidebar: data set, method, stations, diagram, probes, and the rarer options."""
+"""The sidebar: data set, method, stations, probes, diagram, and the rarer options."""
 
 from ...data.bundled import simulated_corridor
 from ...data.writing.study_file import SavedStudy
 from ...solver.estimation.methods import METHODS
 from ..app.state import State, as_first_shown
-from ..components import widgets
-from ..components.readout import Readout, heading, paragraph
+from ..components.fields import Fields, group
+from ..components.form import Form
+from ..components.readout import heading, paragraph
 from ..data_sets import CORRIDOR_TITLE, bundled_name
+from ..tabs.catalogue import TABS
 from .diagram_controls import DiagramControls
 from .probe_controls import ProbeControls
-from .station_controls import StationControls
+from .station_controls import station_controls
 from .view_controls import ViewControls
 
-DETECTOR_CONDITION = "Use the detector as a condition too"
+_SHOWN = {"reconstruction", "look", "tab", "lines", "window", "station", "study_name"}
 
 
 class Sidebar:
+    """It shows only the controls that do something in the view and for the method."""
+
     def __init__(self, state: State) -> None:
-        self.state, on_change = state, state.actions.on_change
-        self._data_set = on_change(widgets.select("Data set", []), self._open)
-        methods = widgets.choices({method.title: name for name, method in METHODS.items()}, "grid")
-        self._method = on_change(methods, lambda name: state.change(method=name))
-        self._about_method = Readout()
-        detector = widgets.checkbox(DETECTOR_CONDITION)
-        self._detector = on_change(detector, lambda on: state.change(detector_condition=bool(on)))
-        self._groups = StationControls(state), DiagramControls(state), ProbeControls(state), ViewControls(state)
-        method = widgets.stack(Readout(heading("Method")), self._method, self._about_method, self._detector, gap=4)
-        self.layout = widgets.stack(self._data_set, method, *(group.layout for group in self._groups), gap=12)
+        self.state, self.form = state, Form(state.actions, self._html)
+        self._probes, self._diagram, self._view = ProbeControls(state), DiagramControls(state), ViewControls(state)
 
     def refresh(self, changed: set[str]) -> None:
-        if "reconstruction" in changed:
-            self._show_data_sets()
-            self._show_method()
-        for group in self._groups:
-            group.refresh(changed)
+        if changed & _SHOWN and TABS[self.state.tab].has_sidebar:
+            self.form.redraw()
+
+    def _html(self, fields: Fields) -> str:
+        uses = TABS[self.state.tab].uses
+        return group(
+            "sidebar",
+            self._data_sets(fields),
+            self._method(fields, "method" in uses),
+            station_controls(fields, self.state),
+            self._probes.html(fields, uses),
+            self._diagram.html(fields, uses),
+            self._view.html(fields, uses),
+            kind="column spaced",
+        )
 
     def _listed(self) -> list[SavedStudy | None]:
         """The data sets, with the corridor after the hour. None stands for it until it is chosen."""
-        sets = self.state.data_sets
+        sets = [self.state.saved if each.study is self.state.study else each for each in self.state.data_sets]
         corridor = next((saved for saved in sets if bundled_name(saved.study) == "corridor"), None)
         others = [saved for saved in sets if saved is not corridor]
         after = next((i + 1 for i, saved in enumerate(others) if bundled_name(saved.study) == "hour"), len(others))
         return [*others[:after], corridor, *others[after:]]
 
-    def _open(self, index: int) -> None:
-        self.state.open(self._listed()[index] or as_first_shown(simulated_corridor()))
-
-    def _show_data_sets(self) -> None:
-        listed = self._listed()
-        titles = [saved.study.title[:60] if saved else CORRIDOR_TITLE for saved in listed]
+    def _data_sets(self, fields: Fields) -> str:
+        state, listed = self.state, self._listed()
+        titles = [saved.title if saved else CORRIDOR_TITLE for saved in listed]
         options = {
-            title + f" ({titles[:i].count(title) + 1})" * (title in titles[:i]): i for i, title in enumerate(titles)
+            title + f" ({titles[:i].count(title) + 1})" * (title in titles[:i]): saved
+            for i, (title, saved) in enumerate(zip(titles, listed, strict=True))
         }
-        shown = next(i for i, saved in enumerate(listed) if saved and saved.study is self.state.study)
-        self._data_set.param.update(options=options, value=shown)
-
-    def _show_method(self) -> None:
-        settings, stations = self.state.settings, bool(self.state.study.stations)
-        self._method.value = settings.method
-        self._about_method.html = paragraph(METHODS[settings.method].summary, "help")
-        paper, label = settings.method == "lax-hopf", DETECTOR_CONDITION
-        alone = stations and not self.state.reconstruction.split.trains.any()
-        if stations:
-            label = "The stations are the only conditions" if alone else "Use the stations as conditions too"
-        optional = paper and not alone
-        self._detector.param.update(
-            options={label: True},
-            value=[True] * (settings.detector_condition or not optional),
-            disabled=not optional,
-            visible=paper or not stations,
+        shown = next(saved for saved in listed if saved and saved.study is state.study)
+        return fields.select(
+            "Data set", options, shown, lambda saved: state.open(saved or as_first_shown(simulated_corridor()))
         )
+
+    def _method(self, fields: Fields, chosen: bool) -> str:
+        """In a view of all the methods none is ``chosen``, and Lax-Hopf's option still counts."""
+        state, method, parts = self.state, self.state.settings.method, []
+        if chosen:
+            titles = {each.title: name for name, each in METHODS.items()}
+            parts += [fields.choices("Method", titles, method, lambda name: state.change(method=name), kind="pairs")]
+            parts += [paragraph(METHODS[method].summary, "help")]
+        if method == "lax-hopf" or not chosen:
+            parts += [self._conditions(fields)]
+        return group("method", heading("Method" if chosen else "Lax-Hopf"), *parts)
+
+    def _conditions(self, fields: Fields) -> str:
+        state, stations = self.state, self.state.study.stations
+        if stations and not state.reconstruction.split.trains.any():
+            return paragraph("No probe trains, so the stations are its only conditions.", "help")
+        label = "Use the stations as conditions too" if stations else "Use the detector as a condition too"
+        return fields.checkbox(label, state.settings.detector_condition, lambda on: state.change(detector_condition=on))

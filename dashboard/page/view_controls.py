@@ -1,73 +1,56 @@
-"""The sidebar's rarer options: section, period, and how things are shown."""
+"""The sidebar's rarer options: section, period, and what the plots show."""
 
+from collections.abc import Collection
 from functools import partial
 
 from ...data.errors import InputError
 from ..app.state import State
-from ..components import widgets
-from ..components.readout import Readout, paragraph
-from ..components.slider import Slider
+from ..components.fields import Fields, folded, group
 from ..views.focus import Window
-from ..views.look import UNIT_SYSTEMS
 from ..views.road import PROBE_LINES
 
+SECTION_ENDS = {"Entry": "Travel times start here.", "Exit": "Travel times end here."}
 # For the period's start and end, with probes and without.
-PERIOD_HELP = {
-    True: ("Probes that have left by then take no part.", "Probes that enter later take no part."),
-    False: ("Plots and scores start here.", "Plots and scores end here."),
+PERIOD_ENDS = {
+    True: {
+        "Period starts": "Probes that have left by then take no part.",
+        "Period ends": "Probes that enter later take no part.",
+    },
+    False: {"Period starts": "Plots and scores start here.", "Period ends": "Plots and scores end here."},
 }
+# Vehicles, at the ends of the window's slider.
+WINDOW_SIZES = 10, 2000
 
 
 class ViewControls:
     def __init__(self, state: State) -> None:
-        self.state, actions = state, state.actions
+        self.state = state
 
-        def end_slider(span: str, end: int, label: str, help: str = "") -> Slider:
-            return Slider(actions.guard(partial(self._move_end, span, end)), label=label, help=help, live=False)
-
-        self._section = (
-            end_slider("section", 0, "Entry", "Travel times start here."),
-            end_slider("section", 1, "Exit", "Travel times end here."),
-        )
-        self._period = (
-            end_slider("period", 0, "Period starts"),
-            end_slider("period", 1, "Period ends"),
-        )
-        self._size = Slider(
-            actions.guard(self._resize),
-            label="Window size",
-            unit="vehicles",
-            help="What the (t, n) views show.",
-            start=10,
-            step=10,
-        )
-        self._units = actions.on_change(widgets.choices(UNIT_SYSTEMS), lambda units: state.restyle(units=units))
-        lines = widgets.select("Probe paths on the road", PROBE_LINES)
-        self._lines = actions.on_change(lines, lambda value: state.param.update(lines=value))
-        self.layout = widgets.stack(
-            widgets.folded("Section and period", *self._section, *self._period),
-            widgets.folded("Units and display", Readout(paragraph("Units")), self._units, self._lines, self._size),
-            gap=0,
-        )
-
-    def refresh(self, changed: set[str]) -> None:
-        state, look = self.state, self.state.look
-        if "reconstruction" in changed:
-            self._units.value = look.units
-            self._lines.visible = probes = bool(state.reconstruction.probes.tracks)
-            for slider, help in zip(self._period, PERIOD_HELP[probes], strict=True):
-                slider.help = help
-            step = 0.01 if look.long_road else 1
-            start, end = look.places(self._whole("section"))
-            for slider, value in zip(self._section, look.places(state.reconstruction.section), strict=True):
-                slider.param.update(
-                    start=start, end=end, step=step, value=value, unit=look.place.name, sign=look.direction
-                )
-            start, end = look.times(self._whole("period"))
-            for slider, value in zip(self._period, look.times(state.reconstruction.period), strict=True):
-                slider.param.update(start=start, end=end, value=value, unit="s", clock=look.time_axis.clock)
-        if "window" in changed:
-            self._size.param.update(end=max(2000, round(state.window.size, -1)), value=state.window.size)
+    def html(self, fields: Fields, uses: Collection[str]) -> str:
+        state, look, reconstruction = self.state, self.state.look, self.state.reconstruction
+        probes, sliders = bool(reconstruction.probes.tracks), []
+        places = {"step": 0.01 if look.long_road else 1, "unit": look.place.name, "sign": look.direction}
+        times = {"unit": "s", "clock": look.time_axis.clock}
+        for span, shown, words, style in (
+            ("section", look.places, SECTION_ENDS, places),
+            ("period", look.times, PERIOD_ENDS[probes], times),
+        ):
+            whole, values = shown(self._whole(span)), shown(getattr(reconstruction, span))
+            for end, (label, help) in enumerate(words.items()):
+                move = partial(self._move_end, span, end)
+                sliders.append(fields.slider(label, values[end], whole, move, help=help, live=False, **style))
+        lines = size = ""
+        if "lines" in uses and probes:
+            lines = fields.select(
+                "Probe paths on the road", PROBE_LINES, state.lines, lambda value: state.param.update(lines=value)
+            )
+        if "window" in uses:
+            ends = WINDOW_SIZES[0], max(WINDOW_SIZES[1], round(state.window.size, -1))
+            help = "What the (t, n) views show."
+            size = fields.slider(
+                "Window size", state.window.size, ends, self._resize, step=10, unit="vehicles", help=help
+            )
+        return group("view", folded("Section and period", *sliders), folded("Display", lines, size))
 
     def _whole(self, span: str) -> tuple[float, float]:
         """The study's section or period, and whatever the settings add to it."""

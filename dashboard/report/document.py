@@ -121,9 +121,8 @@ def _scenario_parts(result: Reconstruction, scenario: Scenario, look: Look) -> l
     starts = {"measured": "the measured traffic", "demand": demand, "replay": f"the replay, with {demand}"}
     start = starts[scenario.start_from]
     diagram = f" {diagram_text(scenario.diagram, look)}." if scenario.diagram else ""
-    events = EventCells(look).frame(scenario.events)
     text = heading(f"What if: {scenario.name}", f"From {start}.{diagram}")
-    text += html_table(list(events.columns), events.to_numpy().tolist()) if scenario.events else ""
+    text += EventCells(look).table(scenario.events) if scenario.events else ""
     try:
         outcome = what_if(result, scenario)
     except InputError as error:

@@ -29,15 +29,15 @@ def headline_numbers(reconstruction: Reconstruction, look: Look, *, timed: bool 
     return numbers
 
 
-def number_strip(numbers: Tiles, reconstruction: Reconstruction) -> str:
-    """The numbers, beside the data set that they are about and any warning."""
-    warnings, title = warnings_about(reconstruction), reconstruction.study.title
-    aside = paragraph(f"{title}: {_in_brief(warnings)}", "warning") if warnings else paragraph(f"Data set: {title}")
+def number_strip(numbers: Tiles, reconstruction: Reconstruction, look: Look, title: str) -> str:
+    """The numbers, beside the ``title`` of the data set that they are about and any warning."""
+    warnings = [in_page_terms(warning, look) for warning in warnings_about(reconstruction)]
+    aside = paragraph(f"{title}: {_in_brief(warnings)}", "warning") if warnings else paragraph(title, "help")
     return f'<div class="headline">{tiles(numbers)}<aside>{aside}</aside></div>'
 
 
 def _in_brief(warnings: list[str]) -> str:
-    first = in_page_terms(warnings[0])
+    first = warnings[0]
     more = f" And {len(warnings) - 1} more: see Data." if len(warnings) > 1 else ""
     if len(first) > LONGEST_WARNING and ". " in first:
         return f"{first.split('. ')[0]}.{more or ' See Data.'}"

@@ -1,10 +1,9 @@
-"""The tabs in order, under the names that links use."""
+"""The views in order, under the names that links use."""
 
 from .compare import Compare
 from .congestion import CongestionTab
 from .data import Data
 from .diagnosis import Diagnosis
-from .export import Export
 from .lessons import Lessons
 from .overview import Overview
 from .probes import ProbeTable
@@ -16,13 +15,12 @@ from .what_if import WhatIf
 TABS: dict[str, type[Tab]] = {
     "overview": Overview,
     "3d": Surface3d,
+    "compare": Compare,
     "probes": ProbeTable,
     "diagnosis": Diagnosis,
-    "compare": Compare,
     "sweeps": Sweeps,
     "congestion": CongestionTab,
     "what-if": WhatIf,
     "lessons": Lessons,
     "data": Data,
-    "export": Export,
 }

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import panel as pn
-
 from ...data.analysis.congestion import Congestion, Reliability, compare_days, find_congestion
 from ...data.analysis.reconstruction import Reconstruction, reconstruct
 from ...data.analysis.what_if.scenario import Scenario
@@ -11,8 +9,10 @@ from ...data.errors import InputError
 from ...data.writing.study_file import SavedStudy
 from ..app.state import State
 from ..components import widgets
+from ..components.fields import Fields, group
+from ..components.form import Form
 from ..components.latest_job import LatestJob
-from ..components.readout import Readout, paragraph, progress_bar, tiles
+from ..components.readout import paragraph, progress_bar, tiles
 from ..report.congestion import bottleneck_list, congestion_numbers, recurrence_list
 from ..views.congestion import BottleneckMap, DeparturePlot, ReliabilityPlot
 from ..views.focus import traffic_of
@@ -23,73 +23,69 @@ OPEN_MORE_DAYS = "To see which bottlenecks recur, open other days of this road i
 
 
 class CongestionTab(Tab):
-    title = "Congestion"
+    group = "Congestion"
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
         look, actions = state.look, state.actions
         self._map, self._departures, self._reliability = BottleneckMap(look), DeparturePlot(look), ReliabilityPlot(look)
-        self._totals, self._list = Readout(), Readout(on_press=actions.guard(self._press))
+        self._totals = Form(actions, self._totals_html, card=True)
+        self._list = Form(actions, self._list_html, self._press, card=True, grow=True)
         self._congestion: Congestion | None = None
         self._selected: int | None = None
+        self._days, self._all_days, self._numbers, self._listing = 1, False, "", ""
         self._other_days: dict[tuple[object, object], Reconstruction] = {}
         self._job = LatestJob(actions, self._show_progress)
-        speed = pn.widgets.FloatInput(label=f"Reference speed ({look.speed.name})", step=5)
-        self._speed = actions.on_change(widgets.styled(speed, width=150), self._set_speed)
-        self._free = actions.on_click(widgets.button("Free speed", width=84), lambda: self._set_speed(None))
-        self._days = actions.on_change(widgets.choices({"This day": False}, width=170), lambda _: self._find())
-        self._totals.align = self._free.align = "end"
         self._panes = widgets.pane(self._departures), widgets.pane(self._reliability)
         self._panes[1].visible = False
-        self._failure_watcher = actions.param.watch(lambda event: self._show_speed(), "failed")
         self.on_zoom(self._map, self._draw_map)
-        parts = {
-            "totals": widgets.card(widgets.row(self._totals, self._speed, self._free)),
-            "map": widgets.pane(self._map),
-            "list": widgets.card(self._days, self._list, gap=4, grow=True),
-            "times": list(self._panes),
-        }
-        rows = "auto minmax(0, 1.1fr) minmax(0, 1fr)"
-        self.layout = widgets.grid("totals totals / map map / list times", "minmax(560px, 1.3fr) 1fr", rows, parts)
+        parts = {"totals": self._totals, "map": widgets.pane(self._map), "list": self._list, "times": list(self._panes)}
+        columns, rows = "minmax(42em, 1.3fr) minmax(0, 1fr)", "auto minmax(0, 1.1fr) minmax(0, 1fr)"
+        self.layout = widgets.grid("totals totals / map map / list times", columns, rows, parts, wide=parts)
 
     def close(self) -> None:
         self._job.cancel()
-        self.state.actions.param.unwatch(self._failure_watcher)
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
         if "reconstruction" in changed:
-            days = len(state.other_days) + 1
-            self._days.param.update(options={"This day": False, f"All {days} days": True}, visible=days > 1)
-            self._congestion = None
+            self._days, self._congestion = len(state.other_days) + 1, None
             self._map.clear()
             self._map.show(state.reconstruction.period, state.reconstruction.section)
             self._draw_map()
         if changed & {"reconstruction", "reference_speed"}:
-            self._show_speed()
-            self._find()
+            self._find(self._all_days)
 
-    def _show_speed(self) -> None:
-        state = self.state
-        speed = state.reference_speed or state.reconstruction.diagram.v_max
-        self._speed.value = round(speed * state.look.speed.factor, 1)
-        self._free.disabled = state.reference_speed is None
+    def _totals_html(self, fields: Fields) -> str:
+        state, unit = self.state, self.state.look.speed
+        speed = round((state.reference_speed or state.reconstruction.diagram.v_max) * unit.factor, 1)
+        controls = (
+            fields.number(f"Reference speed ({unit.name})", speed, self._set_speed),
+            fields.button("Free speed", lambda: state.set_reference_speed(None), enabled=bool(state.reference_speed)),
+        )
+        return group("totals", self._numbers or tiles([]), group("speed", *controls, kind="row"), kind="row centred")
 
-    def _set_speed(self, shown: float | None) -> None:
+    def _list_html(self, fields: Fields) -> str:
+        options = {"This day": False, f"All {self._days} days": True}
+        days = fields.choices("Days", options, self._all_days, self._find) if self._days > 1 else ""
+        return group("days", days, kind="row") + self._listing
+
+    def _set_speed(self, shown: float) -> None:
         unit = self.state.look.speed
-        if shown is not None and not 1 <= shown <= 300:
+        if not 1 <= shown <= 300:
             raise InputError(f"The reference speed must be from 1 to 300 {unit.name}, not {shown:g}.")
-        self.state.set_reference_speed(shown and shown / unit.factor)
-        self._show_speed()
+        self.state.set_reference_speed(shown / unit.factor)
 
-    def _find(self) -> None:
-        state = self.state
-        others = state.other_days if self._days.value else []
+    def _find(self, all_days: bool) -> None:
+        state, self._all_days = self.state, all_days
+        others = state.other_days if all_days else []
         self._job.start(partial(self._work, state.reconstruction, others, state.reference_speed), self._show)
 
     def _show_progress(self, busy: bool) -> None:
-        doing = "Reconstructing the other days" if self._days.value else "Finding the bottlenecks"
-        self._list.html = progress_bar(doing, None) * busy
+        doing = "Reconstructing the other days" if self._all_days else "Finding the bottlenecks"
+        self._listing = progress_bar(doing, None) * busy
+        self._list.redraw()
+        self._totals.redraw()
 
     def _work(
         self, shown: Reconstruction, others: list[SavedStudy], speed: float | None
@@ -105,15 +101,15 @@ class CongestionTab(Tab):
         if congestion.reconstruction is not self.state.reconstruction:
             return
         self._congestion, self._selected = congestion, None
-        self._totals.html = tiles(congestion_numbers(congestion, look))
+        self._numbers = tiles(congestion_numbers(congestion, look))
         self._map.draw(congestion)
         self._panes[0].visible, self._panes[1].visible = not reliability, bool(reliability)
         if reliability:
-            self._list.html = recurrence_list(reliability, look)
+            self._listing = recurrence_list(reliability, look)
             self._reliability.draw(reliability)
         else:
-            hint = paragraph(OPEN_MORE_DAYS * (not self._days.visible and not self.state.study.simulated), "help")
-            self._list.html = bottleneck_list(congestion, look, buttons=True) + hint
+            hint = paragraph(OPEN_MORE_DAYS * (self._days == 1 and not self.state.study.simulated), "help")
+            self._listing = bottleneck_list(congestion, look, buttons=True) + hint
             self._departures.draw(congestion)
 
     def _draw_map(self) -> None:

@@ -14,6 +14,8 @@ from ...data.writing.study_file import SavedStudy, is_study_file, open_study
 from ..app.state import State, as_first_shown
 from ..components import widgets
 from ..components.dropzone import Dropzone
+from ..components.fields import Fields, group
+from ..components.form import Form
 from ..components.messages import in_page_terms
 from ..components.readout import Readout, heading, html_table, paragraph, progress_bar
 from ..components.worker import StoppedError, in_worker
@@ -34,7 +36,7 @@ FORMATS = (
 
 
 class Data(Tab):
-    title = "Data"
+    group = "Data"
     live = True
     has_sidebar = False
     survives_restyling = True
@@ -48,26 +50,44 @@ class Data(Tab):
         # Setting it stops the latest job, of which nothing more is then shown.
         self._stop = Event()
         self._dropzone = Dropzone(actions.guard(self._receive), actions.guard(self._refuse))
-        self._status, self._previews, self._report = Readout(min_height=48), Readout(), Readout()
-        self._sketch = Readout(visible=False)
-        self._form = ReadingForm(actions, self._answer)
-        # Reconstruct is never disabled, and nothing above it changes height. Leaving a field starts a preview, which
-        # would otherwise take the button away between the press and the release of the mouse.
-        self._buttons = widgets.row(
-            actions.on_click(widgets.button("Reconstruct", primary=True, width=130), self._reconstruct),
-            actions.on_click(widgets.button("Remove the files", width=130), self._forget),
-        )
-        self._buttons.visible = False
-        bring = Readout(heading("Bring your own files", FORMATS)), self._dropzone, self._buttons, self._status
-        parts = {
-            "files": widgets.card(*bring, self._previews, self._form.layout, grow=True),
-            "report": widgets.card(self._sketch, self._report, gap=16, grow=True),
-        }
-        self.layout = widgets.grid("files report", "3fr 2fr", "minmax(0, 1fr)", parts)
+        self._status = ""
+        self._found: Preview | None = None
+        self._choices = ReadingForm(self._answer)
+        self._form, self._report, self._sketch = Form(actions, self._html), Readout(card=True, grow=True), ""
+        bring = Readout(heading("Bring your own files", FORMATS))
+        parts = {"files": widgets.card(bring, self._dropzone, self._form, grow=True), "report": self._report}
+        self.layout = widgets.grid("files report", "minmax(0, 3fr) minmax(0, 2fr)", "minmax(0, 1fr)", parts, wide=parts)
 
     def refresh(self, changed: set[str]) -> None:
-        if "reconstruction" in changed:
-            self._report.html = data_report(self.state.reconstruction, self.state.look)
+        if changed & {"reconstruction", "study_name"}:
+            self._redraw()
+
+    def _redraw(self) -> None:
+        self._form.redraw()
+        self._report.html = self._sketch + data_report(self.state.reconstruction, self.state.look)
+
+    def _tell(self, status: str) -> None:
+        self._status = status
+        self._form.redraw()
+
+    def _html(self, fields: Fields) -> str:
+        # Reconstruct is never disabled, and nothing above it changes height. Leaving a field starts a preview, which
+        # would otherwise take the button away between the press and the release of the mouse.
+        buttons = (
+            fields.button("Reconstruct", self._reconstruct, kind="primary"),
+            fields.button("Remove the files", self._forget),
+        )
+        files, choices = (self._found.files, self._found.choices) if self._found else ((), ())
+        more = len(files) - MOST_FILES_SHOWN
+        return group(
+            "reading",
+            group("buttons", *buttons, kind="row") if self._files else "",
+            group("status", self._status or " ", kind="column status"),
+            *(group(f"file {file.name}", _describe(file)) for file in files[:MOST_FILES_SHOWN]),
+            paragraph(f"And {more:,} more files." * (more > 0)),
+            self._choices.html(fields, choices),
+            kind="column spaced",
+        )
 
     def close(self) -> None:
         self._stop.set()
@@ -90,29 +110,25 @@ class Data(Tab):
     def _keep(self, files: list[Upload]) -> None:
         self._files, self._previewed = files, False
         self._dropzone.room = MAX_UPLOAD_BYTES - sum(len(file.content) for file in files)
-        self._buttons.visible = bool(files)
 
     def _forget(self) -> None:
         self._keep([])
         self._stop.set()
         self._options, self._reading = ReadOptions(), False
-        self._status.html = self._previews.html = ""
-        self._sketch.visible = False
-        self._form.show(())
-
-    def _choose(self, values: dict[str, Any]) -> bool:
-        """Whether that changes the options."""
-        before, self._options = self._options, replace(self._options, **values)
-        self._previewed &= self._options == before
-        return self._options != before
+        self._status, self._sketch, self._found = "", "", None
+        self._choices = ReadingForm(self._answer)
+        self._redraw()
 
     def _answer(self, field: str, value: Any) -> None:
         """A change that arrives after Reconstruct was pressed is read too."""
-        if self._choose({field: value}):
+        before, self._options = self._options, replace(self._options, **{field: value})
+        if self._options != before:
+            self._previewed = False
             self._read() if self._reading else self._preview()
 
     def _reconstruct(self) -> None:
-        if self._choose(self._form.typed()) or not self._reading:
+        self._choices.insist(self._found.choices if self._found else ())
+        if not self._reading:
             self._read()
 
     def _start(
@@ -121,7 +137,8 @@ class Data(Tab):
         """It takes the place of the job before it. ``work`` runs in a thread, and gets the event that stops it."""
         self._stop.set()
         stop = self._stop = Event()
-        self._status.html, self._reading = progress_bar(doing, None), reading
+        self._reading = reading
+        self._tell(progress_bar(doing, None))
 
         def attempt() -> T | None:
             with suppress(StoppedError):
@@ -129,7 +146,8 @@ class Data(Tab):
 
         def always() -> None:
             if not stop.is_set():
-                self._status.html, self._reading = "", False
+                self._reading = False
+                self._tell("")
 
         self.state.actions.in_background(
             attempt, lambda result: done(result) if result and not stop.is_set() else None, always
@@ -144,7 +162,7 @@ class Data(Tab):
         self.state.actions.from_thread(lambda: stop.is_set() or show())
 
     def _say(self, doing: str, fraction: float | None, stop: Event) -> None:
-        self._from_job(lambda: self._status.param.update(html=progress_bar(doing, fraction)), stop)
+        self._from_job(partial(self._tell, progress_bar(doing, fraction)), stop)
 
     def _preview(self) -> None:
         job = partial(preview, self._files, options=self._options)
@@ -152,17 +170,14 @@ class Data(Tab):
 
     def _show_preview(self, found: Preview) -> None:
         ready = "The files can be read. Check the choices below, then press Reconstruct."
-        self._status.html = paragraph(in_page_terms(found.error), "error") if found.error else paragraph(ready, "good")
+        error = in_page_terms(found.error or "", self.state.look)
+        self._tell(paragraph(error, "error") if error else paragraph(ready, "good"))
         self._show_choices(found)
 
     def _show_choices(self, found: Preview) -> None:
-        more = len(found.files) - MOST_FILES_SHOWN
-        self._previews.html = "".join(map(_describe, found.files[:MOST_FILES_SHOWN])) + paragraph(
-            f"And {more:,} more files." * (more > 0)
-        )
-        self._sketch.param.update(html=what_was_read(found), visible=found.sketch is not None)
-        self._form.show(found.choices)
-        self._previewed = True
+        self._found, self._previewed = found, True
+        self._sketch = f'<div class="sketch">{what_was_read(found)}</div>' if found.sketch is not None else ""
+        self._redraw()
 
     def _read(self) -> None:
         files, options, previewed = self._files, self._options, self._previewed
@@ -184,13 +199,16 @@ class Data(Tab):
         self._start("Reading the files", work, self._show_study, reading=True)
 
     def _show_study(self, saved: SavedStudy) -> None:
-        self.state.open(saved)
+        solving = progress_bar("Reconstructing", None)
+        self._tell(solving)
+        self.state.actions.when_solved(lambda: self._tell("") if self._status == solving else None)
+        self.state.open(saved, self._opened)
+
+    def _opened(self) -> None:
+        again = "To read these files another way, change a choice. For others, remove them first."
+        self._status, self._sketch = paragraph(again * bool(self._files)), ""
+        self._redraw()
         self.state.tab = "overview"
-        self._sketch.visible = False
-        if self._files:
-            self._status.html = paragraph(
-                "To read these files another way, change a choice. For others, remove them first."
-            )
 
 
 def _describe(file: FilePreview) -> str:

@@ -4,16 +4,20 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from ..app.state import State
 from ..components import widgets
+from ..components.fields import Fields, group
+from ..components.form import Form
 from ..components.player import Player, Scene
-from ..components.slider import Slider
+from ..components.readout import paragraph
+from ..components.shared_pane import SharedPane
 from ..views.focus import Window, labels_on_offer, probes_among, traffic_of
 from ..views.histogram import HistogramView, StationErrorView, scored_by_stations
 from ..views.label_plane import MOST_PROBES, WindowViews
+from ..views.look import Look
 from ..views.road import RoadView
+from ..views.sharing import shared
 from ..views.trajectory import TrajectoryView
 from .station_panel import StationPanel
 from .tab import Tab
@@ -24,19 +28,28 @@ ROAD_CLICK_TOLERANCE = 0.006
 WINDOW_CLICK_TOLERANCE = 0.025
 
 
+class OverviewPlots:
+    """They are the same for every visitor until they are drawn, so sessions share them."""
+
+    def __init__(self, look: Look, stations: bool) -> None:
+        self.road, self.trajectory = RoadView(look, stations=stations), TrajectoryView(look)
+        self.maps, self.histogram = WindowViews(look), HistogramView(look)
+        self.station_errors = StationErrorView(look) if stations else None
+        for plot in (self.road, self.trajectory, self.maps.surface, self.maps.velocity):
+            plot.add_time_cursor("overview")
+
+
 class Overview(Tab):
-    title = "Overview"
+    group, title = "Overview", "Plots"
+    uses = "method", "rule", "lines", "window"
     live = True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        look, guard = state.look, state.actions.guard
-        self._road, self._trajectory = RoadView(look, stations=bool(state.study.stations)), TrajectoryView(look)
-        self._maps, self._histogram = WindowViews(look), HistogramView(look)
-        self._player = Player("overview", look)
-        self._window = Slider(guard(self._slide_window), label="Window", unit="s", clock=look.time_axis.clock)
-        label = widgets.styled(pn.widgets.IntInput(label="Vehicle n"), width=84)
-        self._label = state.actions.on_change(label, self._type_label)
+        plots, guard = shared(OverviewPlots, state.look, bool(state.study.stations)), state.actions.guard
+        self._road, self._trajectory, self._maps = plots.road, plots.trajectory, plots.maps
+        self._histogram, self._station_errors = plots.histogram, plots.station_errors
+        self._player, self._picker = Player("overview", state.look), Form(state.actions, self._picks, card=True)
         self._road.on_click(guard(self._click_road))
         self._trajectory.on_click(guard(self._click_trajectory))
         self._histogram.on_click(guard(self._click_histogram))
@@ -45,47 +58,45 @@ class Overview(Tab):
         for plot in (self._maps.surface, self._maps.velocity):
             plot.on_click(guard(self._click_map))
             self.on_zoom(plot, self._zoom_maps)
-        for plot in (self._road, self._trajectory, self._maps.surface, self._maps.velocity):
-            plot.add_time_cursor("overview")
         self._stations = StationPanel(state) if state.study.stations else None
-        self._station_errors = StationErrorView(look) if self._stations else None
         self._missed: set[str] = set()
+        self._label = np.nan
         self.layout = self._lay_out()
 
     def _lay_out(self) -> Any:
         """With stations, a cell of the grid has several parts, of which one is visible."""
-        cells = {
-            "road": [widgets.pane(self._road)],
-            "path": [widgets.pane(self._trajectory)],
-            "play": [widgets.card(self._player)],
-            "pick": [widgets.card(widgets.row(self._window, self._label, gap=12), grow=True)],
-            "surface": [widgets.pane(self._maps.surface)],
-            "velocity": [widgets.pane(self._maps.velocity)],
-            "errors": [widgets.pane(self._histogram)],
+        pane = partial(SharedPane, actions=self.state.actions)
+        cells: dict[str, list[Any]] = {
+            "road": [pane(self._road)],
+            "play": [self._player],
+            "path": [pane(self._trajectory)],
+            "errors": [pane(self._histogram)],
+            "pick": [self._picker],
+            "surface": [pane(self._maps.surface)],
+            "velocity": [pane(self._maps.velocity)],
         }
         if self._stations and self._station_errors:
             self._station_errors.on_click(self.state.actions.guard(partial(self._click_errors, self._station_errors)))
-            cells["errors"].append(widgets.pane(self._station_errors))
-            cells["play"] = [widgets.row(self._stations.chooser, *cells["play"])]
+            cells["errors"].append(pane(self._station_errors))
             self._vehicle_cells = [cells[name][0] for name in ("path", "surface", "velocity")]
             self._histogram_cell, self._station_errors_cell = cells["errors"]
             for name, cell in self._stations.cells.items():
                 cells[name].append(cell)
         areas = "road road path / play play pick / surface velocity errors"
-        # The stations' marks need more height than the probes' paths do.
-        rows = f"minmax(0, {10 if self._stations else 8}fr) auto minmax(0, 7fr)"
-        return widgets.grid(areas, "1fr 1fr 1fr", rows, cells)
+        rows = "minmax(0, 3fr) auto minmax(0, 2fr)"
+        return widgets.grid(areas, "repeat(3, minmax(0, 1fr))", rows, cells, wide=("road", "play", "pick"))
 
     def refresh(self, changed: set[str]) -> None:
         state, reconstruction = self.state, self.state.reconstruction
         if new_extent := self._road.show(reconstruction.period, reconstruction.section):
             changed = changed | {"window", "station"}
         if changed & {"reconstruction", "lines"}:
-            self._road.draw(reconstruction, state.lines)
+            self._road.draw(reconstruction, self._lines)
         if changed & {"reconstruction", "window", "choice"}:
-            vehicle = state.vehicle
-            self._road.draw_focus(reconstruction, state.window, vehicle)
-            self._show_controls(vehicle.label)
+            self._road.draw_focus(reconstruction, state.window, state.vehicle)
+        if changed & {"window", "choice", "station"} or self._label != state.vehicle.label:
+            self._label = state.vehicle.label
+            self._picker.redraw()
         if self._stations and changed & {"reconstruction", "station"}:
             self._stations.refresh()
             self._mark_station()
@@ -100,6 +111,12 @@ class Overview(Tab):
             self._road.draw_ramps(reconstruction)
         if "settled" in changed:
             self._load_player()
+
+    @property
+    def _lines(self) -> str:
+        """To choose probes by hand, the held-out ones must be there to click."""
+        by_hand = self.state.settings.selection == "manual"
+        return "measured" if by_hand and self.state.lines == "training" else self.state.lines
 
     def _draw_vehicles(self, changed: set[str]) -> None:
         state, reconstruction = self.state, self.state.reconstruction
@@ -130,15 +147,23 @@ class Overview(Tab):
             chosen = (station for station in self.state.study.stations if station.id == self.state.station)
             self._road.margin.draw_choice(next(chosen, None))
 
-    def _show_controls(self, label: float) -> None:
-        state, look = self.state, self.state.look
+    def _picks(self, fields: Fields) -> str:
+        state, look, detector = self.state, self.state.look, self.state.study.detector
         first, last = state.window.labels
-        start, end = look.times(state.reconstruction.period)
-        detector = state.study.detector
-        middle = float(np.interp((first + last) / 2, detector.cumulative, detector.t)) - look.midnight
-        help = f"Vehicles {first:,.0f} to {last:,.0f}. A click in any plot selects a vehicle."
-        self._window.param.update(start=start, end=end, value=middle, help=help)
-        self._label.value = round(label) if np.isfinite(label) else None
+        window = fields.slider(
+            "Window",
+            float(np.interp((first + last) / 2, detector.cumulative, detector.t)) - look.midnight,
+            look.times(state.reconstruction.period),
+            self._slide_window,
+            unit="s",
+            clock=look.time_axis.clock,
+        )
+        label = fields.number("Vehicle n", np.round(self._label), self._type_label)
+        station = self._stations.chooser(fields) if self._stations else ""
+        advice = f"Vehicles {first:,.0f} to {last:,.0f}. A click in any plot selects one."
+        if self._stations:
+            advice = "A click selects a vehicle, or in the margin a station."
+        return group("picks", group("pick", window, label, station, kind="row tight"), paragraph(advice, "help"))
 
     def _draw_trajectory(self) -> None:
         state = self.state
@@ -155,7 +180,7 @@ class Overview(Tab):
 
     def _zoom_road(self) -> None:
         state = self.state
-        self._road.draw(state.reconstruction, state.lines)
+        self._road.draw(state.reconstruction, self._lines)
         self._road.draw_focus(state.reconstruction, state.window, state.vehicle)
         self._road.draw_ramps(state.reconstruction)
         self._mark_station()
@@ -170,11 +195,9 @@ class Overview(Tab):
         label = float(np.interp(shown_time + state.look.midnight, detector.t, detector.cumulative))
         state.move_window(Window.around(state.reconstruction, label, state.window.size))
 
-    def _type_label(self, label: int | None) -> None:
-        if label is not None:
-            first, last = labels_on_offer(self.state.reconstruction)
-            self.state.select(min(max(label, round(first)), int(last)))
-            self._show_controls(self.state.vehicle.label)
+    def _type_label(self, label: float) -> None:
+        first, last = labels_on_offer(self.state.reconstruction)
+        self.state.select(min(max(round(label), round(first)), int(last)))
 
     def _pick(self, probe: int | None, label: float) -> None:
         """Select the probe, or else the label. When choosing by hand, the probe also changes sides."""

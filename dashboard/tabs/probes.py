@@ -1,78 +1,60 @@
 """Every probe in a table: tick those that train, and see which conflict with the model."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
-import pandas as pd
-import panel as pn
-from bokeh.models import NumberFormatter
 
+from ...solver.arrays import Floats
 from ...solver.estimation.conflicts import find_conflicts
 from ..app.state import State
 from ..components import widgets
-from ..components.readout import Readout, heading, paragraph
+from ..components.fields import Fields, group
+from ..components.form import Form
+from ..components.readout import Readout, heading, html_table, paragraph
 from ..report.descriptions import conflict_reason
+from ..views.look import amount
 from ..views.trajectory import TrajectoryView
 from .tab import Tab
 
-# Rows: the browser draws a whole page of the table at each change, so a page is kept short.
-ROWS_PER_PAGE = 200
+# Rows: a whole page of the table is sent at each change, so a page is kept short.
+ROWS_PER_PAGE = 100
 ABOUT = (
-    "A ticked probe trains. Click a row to see its path. A heading sorts. "
+    "A ticked probe trains. Press its name to see its path, or a heading to sort. "
     "A conflict is a training probe that does what ordinary traffic does not; most data have none."
 )
 NO_PROBES = (
     "This data set has stations alone. Diagnosis lists them, with their errors. "
     "To add probes, drop their file together with the stations’ on the Data tab."
 )
+ENTERS = "Enters"
 
 
 class ProbeTable(Tab):
-    title = "Probes"
+    group, title = "Accuracy", "Probes"
+    uses = "method", "rule", "diagram", "window"
+    needs_probes = True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        actions = state.actions
         if not (state.study.probes or state.study.truth):
-            self.layout = widgets.card(Readout(heading("Probes") + paragraph(NO_PROBES)), grow=True)
+            self.layout = Readout(heading("Probes") + paragraph(NO_PROBES), card=True, grow=True)
             return
-        columns = self._frame()
-        numbers = [name for name in columns if columns[name].dtype == float]
-        formatters = {name: NumberFormatter(format="0,0", nan_format="–", null_format="–") for name in numbers}
-        self._table = widgets.table(
-            pn.widgets.Tabulator(
-                columns,
-                editors=dict.fromkeys(columns),
-                selectable="checkbox",
-                formatters=formatters,
-                text_align=dict.fromkeys(columns.columns[1:-1], "right"),
-                widths={"Likely reason": 220},
-                pagination="local",
-                page_size=ROWS_PER_PAGE,
-                sizing_mode="stretch_both",
-            )
-        )
-        self._table.param.watch(actions.guard(self._tick), "selection")
-        self._table.on_click(actions.guard(self._select_row))
+        self._columns: dict[str, Floats] = {}
+        self._reasons: dict[int, str] = {}
+        self._sorted_by, self._falling, self._first_row = ENTERS, False, 0
+        self._table = Form(state.actions, self._html, card=True, styles={"--table-height": "36vh"})
         self._trajectory = TrajectoryView(state.look, "probe")
         self.on_zoom(self._trajectory, self._draw_trajectory)
-        about = Readout(heading("Probes", ABOUT))
-        parts = {"table": widgets.card(about, self._table, grow=True), "path": widgets.pane(self._trajectory)}
-        self.layout = widgets.grid("table / path", "1fr", "minmax(0, 3fr) minmax(0, 2fr)", parts)
+        parts = {"table": self._table, "path": widgets.pane(self._trajectory)}
+        self.layout = widgets.grid("table / path", "minmax(0, 1fr)", "auto minmax(0, 1fr)", parts, wide=parts)
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
         if not (state.study.probes or state.study.truth):
             return
         if "reconstruction" in changed:
-            frame = self._frame()
-            if frame["Probe"].equals(self._table.value["Probe"]):
-                self._table.patch(frame.drop(columns="Probe"))  # which keeps the scroll position and the focus
-            else:
-                self._table.value = frame
-            training = np.flatnonzero(state.reconstruction.split.trains).tolist()
-            if set(training) != set(self._table.selection):
-                self._table.selection = training[::-1]  # the table scrolls to the last one
+            self._measure()
+            self._table.redraw()
         self._trajectory.show(state.window.times, state.reconstruction.section, bounded=False)
         self._draw_trajectory()
 
@@ -80,32 +62,58 @@ class ProbeTable(Tab):
         state = self.state
         self._trajectory.draw(state.reconstruction, state.window, state.vehicle, state.band)
 
-    def _frame(self) -> pd.DataFrame:
-        reconstruction, look = self.state.reconstruction, self.state.look
-        probes, scores, split = reconstruction.probes, reconstruction.scores, reconstruction.split
-        missed, reasons = np.full(split.trains.size, np.nan), [""] * split.trains.size
-        training = np.flatnonzero(split.trains)
+    def _measure(self) -> None:
+        reconstruction, length = self.state.reconstruction, self.state.look.length
+        scores, split = reconstruction.scores, reconstruction.split
+        missed, training, self._reasons = np.full(split.trains.size, np.nan), np.flatnonzero(split.trains), {}
         for conflict in find_conflicts(split.observations, reconstruction.estimate, reconstruction.diagram):
-            missed[training[conflict.track]] = conflict.metres * look.length.factor
-            reasons[training[conflict.track]] = conflict_reason(reconstruction, conflict)
-        numbers = {
+            missed[training[conflict.track]] = conflict.metres * length.factor
+            self._reasons[training[conflict.track]] = conflict_reason(reconstruction, conflict)
+        self._measured = reconstruction
+        self._columns = {
             "Label": scores.labels,
-            "Enters (s)": probes.entry_time,
+            ENTERS: reconstruction.probes.entry_time,
             "Measured (s)": scores.measured,
             "Estimated (s)": scores.estimated,
             "Error (s)": scores.estimated - scores.measured,
-            f"Conflict ({look.length.name})": missed,
+            f"Conflict ({length.name})": missed,
         }
-        columns: dict[str, Any] = {name: values.round() + 0.0 for name, values in numbers.items()}
-        if look.time_axis.clock:
-            columns["Enters (s)"] = [look.time_text(t).zfill(8 * np.isfinite(t)) for t in probes.entry_time]
-        frame = pd.DataFrame({"Probe": [track.id for track in probes.tracks], **columns, "Likely reason": reasons})
-        return frame.rename(columns={"Enters (s)": "Enters"}) if look.time_axis.clock else frame
 
-    def _tick(self, event: Any) -> None:
-        tracks = self.state.reconstruction.probes.tracks
-        if set(event.new) != set(np.flatnonzero(self.state.reconstruction.split.trains)):
-            self.state.change(selection="manual", training_ids=tuple(tracks[i].id for i in sorted(event.new)))
+    def _html(self, fields: Fields) -> str:
+        # A tick is answered before the controls have rested, and must not spring back meanwhile.
+        if self._measured is not self.state.reconstruction:
+            self._measure()
+        order = np.argsort(self._columns[self._sorted_by] * (-1 if self._falling else 1), kind="stable")
+        pages = {
+            f"{first + 1:,} to {min(first + ROWS_PER_PAGE, order.size):,}": first
+            for first in range(0, order.size, ROWS_PER_PAGE)
+        }
+        first = self._first_row if self._first_row < order.size else 0
+        turn = fields.select("Rows", pages, first, partial(setattr, self, "_first_row")) if len(pages) > 1 else ""
+        arrows = {self._sorted_by: " ▼" if self._falling else " ▲"}
+        headings = [
+            fields.button(name + arrows.get(name, ""), partial(self._sort, name), name=f"Sort by {name}", kind="link")
+            for name in self._columns
+        ]
+        rows = [self._row(fields, int(probe)) for probe in order[first : first + ROWS_PER_PAGE]]
+        table = html_table(["Trains", "Probe", *headings, "Likely reason"], rows, words=(0, 1, len(headings) + 2))
+        top = group("top", group("about", heading("Probes", ABOUT)), turn, kind="row tight")
+        return top + group("rows", table, kind="scrolls")
 
-    def _select_row(self, event: Any) -> None:
-        self.state.select(self.state.reconstruction.probes.tracks[event.row].id)
+    def _row(self, fields: Fields, probe: int) -> list[str]:
+        state, id = self.state, self._measured.probes.tracks[probe].id
+        trains = bool(self._measured.split.trains[probe])
+        numbers = (
+            state.look.time_text(values[probe]) if name == ENTERS else amount(values[probe])
+            for name, values in self._columns.items()
+        )
+        return [
+            fields.checkbox(f"Probe {id} trains", trains, partial(state.set_training, [probe]), bare=True),
+            fields.button(id, partial(state.select, id), name=f"Show probe {id}", kind="link"),
+            *numbers,
+            self._reasons.get(probe, ""),
+        ]
+
+    def _sort(self, column: str) -> None:
+        self._falling = column == self._sorted_by and not self._falling
+        self._sorted_by, self._first_row = column, 0

@@ -11,12 +11,12 @@ from .tab import Tab
 
 class ReplayFit:
     def __init__(self, tab: Tab, controls: ScenarioControls) -> None:
-        self.state, self._views, self._errors = tab.state, ReplayViews(tab.state.look), Readout()
+        self.state, self._views, self._errors = tab.state, ReplayViews(tab.state.look), Readout(card=True, grow=True)
         self._replay: Replay | None = None
         for plot in (self._views.measured, self._views.replayed):
             tab.on_zoom(plot, self._draw_maps)
         parts = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
-        parts["errors"] = widgets.card(self._errors, grow=True)
+        parts["errors"] = self._errors
         halves = "repeat(2, minmax(0, 1fr))"
         self.layout = widgets.grid("measured replayed / replay-times errors", halves, halves, parts)
 

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import panel as pn
-
 from ...data.analysis.what_if.answer import check_scenario
 from ...data.analysis.what_if.outcome import Outcome
 from ...data.analysis.what_if.scenario import Scenario
@@ -13,67 +11,35 @@ from ...data.errors import InputError
 from ...solver.estimation.methods import METHODS
 from ...solver.simulation import RESTRICTIONS
 from ..app.state import State
-from ..components import widgets
 from ..components.diagram_form import DiagramForm
 from ..components.event_table import event_name
-from ..components.readout import Readout, heading, html_table, paragraph
-from ..components.slider import Slider
+from ..components.fields import Fields, folded, group
+from ..components.form import Form
+from ..components.readout import heading, html_table, paragraph
 from ..views.look import amount
 from ..views.what_if import MOST_PINNED
 from .event_editing import KINDS, REPLAY_KINDS, usual_event
 
-STARTS = {"Replay": "replay", "Measured traffic": "measured", "Demand only": "demand"}
+STARTS = {"Replay": "replay", "Measured": "measured", "Demand only": "demand"}
 START_HELP = {
     "replay": "A model of the day’s demand, ramps and bottlenecks. Any cause can be changed or removed.",
     "measured": "Adds events to the traffic as reconstructed. The congestion that happened cannot be removed.",
     "demand": "Feeds the counts into a free road. Re-enact a bottleneck as an event, then change or delete it.",
 }
+# Characters of a scenario's name, which must fit in a plot's key.
+LONGEST_NAME = 60
 
 
 class ScenarioControls:
     """``on_ramps`` are the places of the replay's on-ramps, once it is fitted."""
 
     def __init__(self, state: State) -> None:
-        self.state, actions = state, state.actions
+        self.state, self.form = state, Form(state.actions, self._html, card=True, grow=True)
         self.on_ramps: tuple[float, ...] = ()
-        self._kind, self._replay_kind = widgets.choices(KINDS), widgets.select("Kind of event", REPLAY_KINDS)
-        self._start = actions.on_change(widgets.choices(STARTS, "tight"), self._set_start)
-        self._about_start, self._about_base, self._pinned, self._notes = Readout(), Readout(), Readout(), Readout()
-        self._demand = Slider(actions.guard(self._set_demand), label="Demand", unit="%", start=20, end=200, live=False)
-        self._diagram = DiagramForm(actions, lambda diagram: self.change(diagram=diagram), live=False)
-        same = actions.on_click(widgets.button("As the baseline", width=120), lambda: self.change(diagram=None))
-        name = widgets.styled(pn.widgets.TextInput(label="Name", max_length=60))
-        self._name = actions.on_change(name, lambda text: self.change(name=text.strip() or "Scenario"))
-        pin = actions.on_click(widgets.button("Pin", primary=True, width=52), self._pin)
-        clear = actions.on_click(widgets.button("Clear", width=56), self._clear)
-        same.align = pin.align = clear.align = "end"
-        self._pins = widgets.stack(gap=4)
-        self._pins_shown: tuple[Scenario, ...] = ()
-        shape = widgets.row(self._diagram.shape, same)
-        self._fold = widgets.folded("The scenario’s diagram", self._diagram.sliders, shape)
-        self.layout = widgets.card(
-            self._about_base,
-            self._start,
-            self._about_start,
-            Readout(heading("Events", "Drag on the Scenario plot to draw one, or to move it.")),
-            self._kind,
-            self._replay_kind,
-            widgets.row(
-                actions.on_click(widgets.button("Add to the table"), self._add_event),
-                actions.on_click(
-                    widgets.button("Delete the last"), lambda: self.change(events=self.scenario.events[:-1])
-                ),
-                gap=4,
-            ),
-            self._demand,
-            self._fold,
-            widgets.row(self._name, pin, clear, gap=4),
-            self._pinned,
-            self._pins,
-            self._notes,
-            gap=6,
-            grow=True,
-        )
+        self._kinds = {False: next(iter(KINDS.values())), True: next(iter(REPLAY_KINDS.values()))}
+        self._diagram = DiagramForm(lambda diagram: self.change(diagram=diagram), live=False)
+        self._notes = ""
+        self._pinned: dict[Scenario, Outcome | None] = {}
 
     @property
     def scenario(self) -> Scenario:
@@ -82,35 +48,72 @@ class ScenarioControls:
     @property
     def kind(self) -> str:
         """Of the next event to be drawn or added."""
-        return (self._replay_kind if self.scenario.start_from == "replay" else self._kind).value
-
-    def show(self) -> None:
-        state, scenario = self.state, self.scenario
-        method, replays = METHODS[state.settings.method].title, scenario.start_from == "replay"
-        self._about_base.html = heading("Start from", f"“{state.study.title}” by {method}, as in the Overview.")
-        self._start.value, self._name.value = scenario.start_from, scenario.name
-        self._about_start.html = paragraph(START_HELP[scenario.start_from], "help")
-        self._replay_kind.visible, self._kind.visible, self._fold.visible = replays, not replays, not replays
-        switch = f"Moving it switches to {'Replay' if state.study.stations else 'Demand only'}."
-        help = {"replay": "At the entry and on every on-ramp.", "demand": "Of the counts.", "measured": switch}
-        self._demand.param.update(value=100 * scenario.demand_scale, help=help[scenario.start_from])
-        self._diagram.show(scenario.diagram or state.reconstruction.diagram, state.look)
+        return self._kinds[self.scenario.start_from == "replay"]
 
     def show_answers(self, notes: str, pinned: Sequence[Outcome | None]) -> None:
-        state, look, rows, buttons = self.state, self.state.look, [], []
-        for index, (scenario, outcome) in enumerate(zip(state.pinned, pinned, strict=True)):
-            figures = ("no answer", "", "")
-            if outcome:
+        self._notes, self._pinned = notes, dict(zip(self.state.pinned, pinned, strict=True))
+        self.form.redraw()
+
+    def _html(self, fields: Fields) -> str:
+        state, scenario = self.state, self.scenario
+        start, replays = scenario.start_from, scenario.start_from == "replay"
+        base = f"“{state.saved.title}” by {METHODS[state.settings.method].title}, as in the Overview."
+        choose_kind = partial(self._kinds.__setitem__, replays)
+        switch = f"Moving it switches to {'Replay' if state.study.stations else 'Demand only'}."
+        help = {"replay": "At the entry and on every on-ramp.", "demand": "Of the counts.", "measured": switch}[start]
+        return group(
+            "scenario",
+            group(
+                "start",
+                heading("Start from", base),
+                fields.choices("Start from", STARTS, start, self._set_start, kind="tight"),
+                paragraph(START_HELP[start], "help"),
+            ),
+            group(
+                "events",
+                heading("Events", "Drag on the Scenario plot to draw one, or to move it."),
+                group(
+                    "add",
+                    fields.select("Kind of event", REPLAY_KINDS if replays else KINDS, self.kind, choose_kind),
+                    fields.button("Add", self._add_event, name="Add to the table"),
+                    kind="row",
+                ),
+            ),
+            fields.slider(
+                "Demand", 100 * scenario.demand_scale, (20, 200), self._set_demand, unit="%", help=help, live=False
+            ),
+            "" if replays else self._diagram_html(fields),
+            group(
+                "name",
+                fields.text("Name", scenario.name, lambda text: self.change(name=_checked(text))),
+                fields.button("Pin", self._pin, kind="primary"),
+                fields.button("Clear", self._clear),
+                kind="row",
+            ),
+            group("pinned", self._pinned_html(fields)),
+            group("notes", self._notes),
+            kind="column spaced",
+        )
+
+    def _diagram_html(self, fields: Fields) -> str:
+        own = self.scenario.diagram
+        diagram = own or self.state.reconstruction.diagram
+        same = fields.button("As the baseline", lambda: self.change(diagram=None), enabled=bool(own))
+        shape = group("shape", self._diagram.shape(fields, diagram), same, kind="row")
+        return folded("The scenario’s diagram", *self._diagram.sliders(fields, diagram, self.state.look), shape)
+
+    def _pinned_html(self, fields: Fields) -> str:
+        look, rows = self.state.look, []
+        for index, scenario in enumerate(self.state.pinned):
+            figures = ("no answer" if scenario in self._pinned else "…", "", "")
+            if outcome := self._pinned.get(scenario):
                 queue = amount(outcome.longest_queue, look.place, look.place_axis.digits)
                 figures = amount(outcome.added_delay, "", 1, signed=True), queue, look.time_text(outcome.clearing_time)
-            rows.append((f"{index + 1} {scenario.name}", *figures))
-            edit = state.actions.on_click(widgets.button(f"Edit pin {index + 1}"), partial(self._propose, scenario))
-            drop = state.actions.on_click(widgets.button(f"Unpin {index + 1}"), partial(self._unpin, index))
-            buttons.append(widgets.row(edit, drop, gap=4))
-        table = html_table(("Pinned", "Delay (veh·h)", "Queue", "Clears"), rows) if rows else ""
-        if self._pins_shown != state.pinned:
-            self._pins_shown, self._pins.objects = state.pinned, buttons
-        self._pinned.html, self._notes.html = table, notes
+            edit = partial(self._propose, scenario)
+            name = fields.button(f"{index + 1} {scenario.name}", edit, name=f"Edit pin {index + 1}", kind="link")
+            drop = fields.button("✕", partial(self._unpin, index), name=f"Unpin {index + 1}", kind="link")
+            rows.append((name, *figures, drop))
+        return html_table(("Pinned", "Delay (veh·h)", "Queue", "Clears", ""), rows) if rows else ""
 
     def change(self, **fields: object) -> None:
         self._propose(replace(self.scenario, **fields))
@@ -155,3 +158,9 @@ class ScenarioControls:
 
     def _unpin(self, index: int) -> None:
         self.state.pinned = self.state.pinned[:index] + self.state.pinned[index + 1 :]
+
+
+def _checked(name: str) -> str:
+    if len(name := name.strip()) > LONGEST_NAME:
+        raise InputError(f"The scenario's name has {len(name)} characters. Shorten it to {LONGEST_NAME}.")
+    return name or "Scenario"

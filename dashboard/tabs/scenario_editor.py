@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh import events, models
 
 from ...data.analysis.what_if.outcome import Outcome
 from ...solver.simulation import Event
 from ..components import widgets
 from ..components.event_table import EventCells
+from ..components.fields import Fields
+from ..components.form import Form
 from ..components.player import Player, Scene
-from ..components.readout import Readout
+from ..components.readout import Readout, paragraph
 from ..report.headline import number_strip
 from ..report.what_if import outcome_numbers
 from ..views.what_if import OutcomeViews, traffic_in
@@ -29,39 +30,29 @@ sketch.data = event_name == "panend" ? {x: [], y: []} : {x: [t0, x], y: [x0, y]}
 
 class ScenarioEditor:
     def __init__(self, tab: Tab, controls: ScenarioControls) -> None:
-        self.state, self._controls, guard = tab.state, controls, tab.state.actions.guard
+        self.state, self._controls = tab.state, controls
         look = self.state.look
         self._views, self._cells = OutcomeViews(look), EventCells(look)
-        self._player, self._numbers = Player("what-if", look), Readout(height=44)
+        self._player, self._numbers = Player("what-if", look), Readout(card=True)
+        self._table = Form(self.state.actions, self._table_html, card=True, grow=True)
         self._outcome: Outcome | None = None
         self._drag_start = 0.0, 0.0
-        columns = self._cells.columns
-        table = pn.widgets.Tabulator(
-            self._cells.frame(()),
-            editors={"Event": None, **{column: {"type": "input", "selectContents": True} for column in columns}},
-            formatters={column: {"type": "plaintext"} for column in ("Event", *columns)},
-            buttons={"delete": '<button aria-label="Delete">✕</button>'},
-            widths={"Event": 112},
-            sortable=False,
-            selectable=False,
-            configuration={"keybindings": False, "placeholder": "Events appear here. Click a cell to edit it."},
-            sizing_mode="stretch_both",
-        )
-        self._table = widgets.table(table)
-        self._table.on_edit(guard(self._edit))
-        self._table.on_click(guard(self._delete), "delete")
         self._listen_to_plots(tab)
-        parts = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
-        parts.update(
-            numbers=widgets.card(self._numbers),
-            play=widgets.card(self._player, grow=True),
-            events=widgets.card(self._table, grow=True),
-        )
+        plots = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
+        first = {"numbers": self._numbers, "scenario": plots.pop("scenario"), "events": self._table}
         areas = (
             "numbers numbers numbers / scenario scenario departures / baseline difference queue / events events play"
         )
-        rows = "auto minmax(0, 5fr) minmax(0, 4fr) minmax(120px, 2.4fr)"
-        self.layout = widgets.grid(areas, "repeat(3, minmax(0, 1fr))", rows, parts)
+        rows = "auto minmax(0, 5fr) minmax(0, 4fr) minmax(8em, 2.2fr)"
+        parts = {**first, **plots, "play": self._player}
+        self.layout = widgets.grid(areas, "repeat(3, minmax(0, 1fr))", rows, parts, wide=[*first, "play"])
+
+    def _table_html(self, fields: Fields) -> str:
+        if events := self._controls.scenario.events:
+            return self._cells.editable_table(fields, events, self._set_events)
+        return paragraph(
+            "No event yet. Draw one on the Scenario plot, or press Add. It can then be edited here.", "help"
+        )
 
     def _listen_to_plots(self, tab: Tab) -> None:
         scenario, guard = self._views.scenario, self.state.actions.guard
@@ -79,12 +70,12 @@ class ScenarioEditor:
     def show_events(self) -> None:
         reconstruction = self.state.reconstruction
         self._views.scenario.show(reconstruction.period, reconstruction.section)
-        self._table.value = self._cells.frame(self._controls.scenario.events)
+        self._table.redraw()
 
     def show_waiting(self) -> None:
         """The plots stay until there are new ones, but no number stands beside events that it is not for."""
         self._outcome = None
-        self._numbers.html = number_strip([("of the scenario", "Working out the answer…")], self.state.reconstruction)
+        self._show_numbers([("of the scenario", "Working out the answer…")])
 
     def show(self, outcome: Outcome | None, pinned: Sequence[Outcome | None]) -> None:
         self._outcome, self._player.visible = outcome, outcome is not None
@@ -95,11 +86,14 @@ class ScenarioEditor:
             return
         for plot in self._views.all:
             plot.clear()
-            plot.notice("No result: see the note on the left.")
+            plot.notice("No result: see the note under the controls.")
 
     def show_range(self, span: str) -> None:
-        numbers = outcome_numbers(self._outcome, self.state.look, span) if self._outcome else []
-        self._numbers.html = number_strip(numbers, self.state.reconstruction)
+        self._show_numbers(outcome_numbers(self._outcome, self.state.look, span) if self._outcome else [])
+
+    def _show_numbers(self, numbers: list[tuple[str, str]]) -> None:
+        state = self.state
+        self._numbers.html = number_strip(numbers, state.reconstruction, state.look, state.saved.title)
 
     def _draw_maps(self) -> None:
         reconstruction, scenario, plot = self.state.reconstruction, self._controls.scenario, self._views.scenario
@@ -129,11 +123,3 @@ class ScenarioEditor:
 
     def _set_events(self, changed: Sequence[Event]) -> None:
         self._controls.change(events=tuple(changed))
-
-    def _edit(self, edit: Any) -> None:
-        changed = list(self._controls.scenario.events)
-        changed[edit.row] = self._cells.edited(changed[edit.row], edit.column, str(edit.value))
-        self._set_events(changed)
-
-    def _delete(self, click: Any) -> None:
-        self._set_events([event for index, event in enumerate(self._controls.scenario.events) if index != click.row])

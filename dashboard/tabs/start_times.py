@@ -10,9 +10,11 @@ from ...data.analysis.what_if.start_times import StartTimeCurve, delay_by_start_
 from ...data.errors import InputError
 from ..components import widgets
 from ..components.event_table import changed_event, event_name
+from ..components.fields import Fields, group
+from ..components.form import Form
 from ..components.latest_job import LatestJob
 from ..components.messages import in_page_terms
-from ..components.readout import Readout, paragraph, progress_bar, tiles
+from ..components.readout import paragraph, progress_bar, tiles
 from ..report.congestion import hours
 from ..views.congestion import MINUTE
 from ..views.look import amount
@@ -24,38 +26,41 @@ from .tab import Tab
 class StartTimes:
     def __init__(self, tab: Tab, controls: ScenarioControls) -> None:
         self.state, self._controls, actions = tab.state, controls, tab.state.actions
-        self._plot, self._answer, self._job = StartTimePlot(self.state.look), Readout(min_height=44), LatestJob(actions)
+        self._plot, self._job = StartTimePlot(self.state.look), LatestJob(actions)
         self._curve: StartTimeCurve | None = None
         self._question: object = None
-        self._doubt = Readout()
-        self._event = actions.on_change(widgets.select("Event to move", [], width=190), lambda _: self._find())
-        self._move = actions.on_click(widgets.button("Move it there", width=110), self._move_to_cheapest)
-        self._answer.align = self._move.align = "end"
+        self._events: dict[str, int] = {}
+        self._index, self._answer, self._doubt = 0, "", ""
+        self._top = Form(actions, self._html, card=True)
         self._plot.on_click(actions.guard(lambda x, y: self._move_to(x + self.state.look.midnight)))
-        about = "The event keeps its duration, and the other events stay. Click the plot to start it at that time."
-        top = widgets.card(
-            widgets.row(self._event, self._answer, self._move, gap=20),
-            self._doubt,
-            Readout(paragraph(about, "help")),
-            gap=4,
-        )
-        self.layout = widgets.grid(
-            "top / plot", "1fr", "auto minmax(0, 1fr)", {"top": top, "plot": widgets.pane(self._plot)}
-        )
+        parts = {"top": self._top, "plot": widgets.pane(self._plot)}
+        self.layout = widgets.grid("top / plot", "minmax(0, 1fr)", "auto minmax(0, 1fr)", parts, wide=parts)
 
     def show(self, replay: Replay) -> None:
         events = self._controls.scenario.events
         options = {f"{index + 1} {event_name(event)}": index for index, event in enumerate(events)}
-        if options != self._event.options:
-            self._event.param.update(options=options, value=len(events) - 1 if events else None)
-        self._find()
+        index = self._index if options == self._events else max(len(events) - 1, 0)
+        self._events = options
+        self._find(index)
 
-    def _find(self) -> None:
-        reconstruction, scenario, index = self.state.reconstruction, self._controls.scenario, self._event.value
-        if index is None or index >= len(scenario.events):
+    def _html(self, fields: Fields) -> str:
+        known = bool(self._curve and not self._curve.cut_short.all())
+        top = group(
+            "top",
+            fields.select("Event to move", self._events, self._index, self._find),
+            group("answer", self._answer, kind="column broad"),
+            fields.button("Move it there", self._move_to_cheapest, enabled=known),
+            kind="row centred",
+        )
+        about = "The event keeps its duration, and the other events stay. Click the plot to start it at that time."
+        return group("cheapest", top, self._doubt, paragraph(about, "help"))
+
+    def _find(self, index: int) -> None:
+        reconstruction, scenario, self._index = self.state.reconstruction, self._controls.scenario, index
+        if index >= len(scenario.events):
             self._job.cancel()
             self._question = None
-            self._show_none("", "Add an event on the left first, such as a lane closure.")
+            self._show_none("", "Add an event first, such as a lane closure.")
             return
         # Moving the event in time leaves its curve as it is.
         event, events = scenario.events[index], list(scenario.events)
@@ -69,16 +74,18 @@ class StartTimes:
             self._show(self._curve)
 
     def _show_none(self, html: str, notice: str) -> None:
-        self._curve, self._answer.html, self._doubt.html, self._move.disabled = None, html, "", True
+        self._curve, self._answer, self._doubt = None, html, ""
+        self._top.redraw()
         self._plot.clear()
         self._plot.notice(notice)
 
     def _show(self, curve: StartTimeCurve | InputError) -> None:
-        look, events, index = self.state.look, self._controls.scenario.events, self._event.value
+        look, events, index = self.state.look, self._controls.scenario.events, self._index
         if isinstance(curve, InputError):
-            self._show_none(paragraph(in_page_terms(str(curve)), "error"), "")
+            self._show_none(paragraph(in_page_terms(str(curve), look), "error"), "")
             return
-        self._curve, self._move.disabled = curve, bool(curve.cut_short.all())
+        self._curve = curve
+        self._top.redraw()
         if index >= len(events):
             return
         event, best = events[index], curve.start.searchsorted(curve.cheapest_start)
@@ -92,10 +99,10 @@ class StartTimes:
             ("its range (veh·h)", f"{hours(curve.low[best], '')} to {hours(curve.high[best], '')}"),
         ]
         unknown = "From every start, the event’s queue outlasts the period, so the cheapest is not known."
-        self._answer.html = paragraph(unknown, "warning") if curve.cut_short.all() else tiles(numbers)
+        self._answer = paragraph(unknown, "warning") if curve.cut_short.all() else tiles(numbers)
         safest = np.where(curve.cut_short, np.inf, curve.high).argmin()
         if not curve.cut_short.all() and curve.high[best] - curve.high[safest] > NOTABLE_DELAY:
-            self._doubt.html = paragraph(
+            self._doubt = paragraph(
                 f"The data leave that start in doubt. At {look.time_text(curve.start[safest])}, "
                 f"the event adds at most {hours(curve.high[safest])}.",
                 "warning",
@@ -108,7 +115,7 @@ class StartTimes:
     def _move_to(self, time: float) -> None:
         if self._curve:
             start = float(self._curve.start[abs(self._curve.start - time).argmin()])
-            events, index = list(self._controls.scenario.events), self._event.value
+            events, index = list(self._controls.scenario.events), self._index
             duration = events[index].end - events[index].start
             events[index] = changed_event(events[index], {"start": start, "end": start + duration})
             self._controls.change(events=tuple(events))

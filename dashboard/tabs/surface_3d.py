@@ -19,15 +19,16 @@ from .tab import Tab
 MESH_LABELS = 90
 # Points along each of their paths, for cells that are about square.
 MESH_TIMES = 110
-ABOUT = "Drag to turn it. Colour is speed: the slope along time. The Overview sets the window."
+ABOUT = "Drag to turn it. Colour is speed: the slope along time. The window is that of the plots."
 
 
 class Surface3d(Tab):
-    title = "3D"
+    group, title = "Overview", "3D"
+    uses = "method", "rule", "window"
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._plot = SurfacePlot(sizing_mode="stretch_both", margin=0)
+        self._plot = SurfacePlot(sizing_mode="stretch_both", margin=0, css_classes=["plot"])
         self._about = Readout()
         self.layout = widgets.card(self._about, self._plot, grow=True)
 
@@ -54,7 +55,7 @@ class Surface3d(Tab):
         }
         probes = [self._probes(True), self._probes(False)] if reconstruction.probes.tracks else []
         self._plot.figure = {"data": [surface, *probes], "layout": self._layout()}
-        unknown = "" if np.isfinite(x).any() else "Nothing is known of these vehicles. Move the window in the Overview."
+        unknown = "" if np.isfinite(x).any() else "Nothing is known of these vehicles. Move the window under Plots."
         self._about.html = heading("Solution surface X(t, n)", ABOUT) + paragraph(unknown, "warning")
 
     def _probes(self, training: bool) -> dict[str, Any]:

@@ -7,6 +7,8 @@ from threading import Event
 from ...data.analysis.sweeps import INTERVALS, SHARES
 from ..app.state import State
 from ..components import widgets
+from ..components.fields import Fields, group
+from ..components.form import Form
 from ..components.readout import Readout, heading, paragraph, progress_bar
 from ..components.worker import StoppedError, in_worker
 from ..report.descriptions import diagram_text
@@ -19,7 +21,7 @@ ABOUT = (
     "when it starts. Lines are means, and shading spans the draws. The page stays live meanwhile."
 )
 NO_PROBES = (
-    "A sweep varies the probes, and this data set has none. To see what fewer stations would cost, open Compare and "
+    "A sweep varies the probes, and this data set has none. To see what fewer stations would cost, open Methods and "
     "move “Stations used”."
 )
 
@@ -28,36 +30,36 @@ class _Runner:
     """One sweep's button, progress and plot."""
 
     def __init__(self, state: State, axis: str, label: str) -> None:
-        self.state, self._axis = state, axis
+        self.state, self._axis, self._label = state, axis, label
         self._so_far: SweepProgress | None = None
         self._stop = Event()
-        self._status, self._plot_container = Readout(), widgets.stack(grow=True)
-        self._run = state.actions.on_click(widgets.button(label, primary=True, width=210), self._start)
-        self._cancel = state.actions.on_click(widgets.button("Cancel", width=70), self.stop)
-        self._cancel.visible = False
-        self._status.height = 50
-        self.layout = widgets.stack(
-            widgets.card(widgets.row(self._run, self._cancel), self._status), self._plot_container, grow=True
-        )
+        self.running, self._status = False, ""
+        self._form = Form(state.actions, self._html, card=True, styles={"min-height": "7.2em"})
+        self._plot_container = widgets.stack(grow=True)
+        self.layout = widgets.stack(self._form, self._plot_container, grow=True)
 
-    @property
-    def running(self) -> bool:
-        return self._run.disabled
+    def _html(self, fields: Fields) -> str:
+        run = fields.button(self._label, self._start, kind="primary", enabled=not self.running)
+        cancel = fields.button("Cancel", self.stop) if self.running else ""
+        return group("sweep", group("buttons", run, cancel, kind="row"), self._status)
+
+    def _tell(self, status: str) -> None:
+        self._status = status
+        self._form.redraw()
 
     def restyle(self) -> None:
         self._view = SweepView(self.state.look, self._axis)
         self._draw()
+        self._form.redraw()
         self._plot_container.objects = [widgets.pane(self._view)]
 
     def stop(self) -> None:
         self._stop.set()
 
     def _start(self) -> None:
-        if self.running:  # a second click, made before the browser heard of the first
-            return
         actions, study, settings = self.state.actions, self.state.study, self.state.settings
         self._stop.clear()
-        self._run.disabled = self._cancel.visible = True
+        self.running = True
         self._so_far = None
         self._draw()
         self._say("")
@@ -73,38 +75,40 @@ class _Runner:
                 job = partial(sweep_job, study, settings, self._axis)
                 report(in_worker(job, on_progress=report, on_wait=wait, stop=self._stop, long=True))
 
-        actions.in_background(work, lambda _: None, partial(self._finish, study.title))
+        actions.in_background(work, lambda _: None, partial(self._finish, self.state.saved.title))
 
     def _say(self, waiting: str) -> None:
-        self._status.html = progress_bar(waiting or "Starting", None)
+        self._tell(progress_bar(waiting or "Starting", None))
 
     def _draw(self) -> None:
         usual = SHARES if self._axis == "probe_share" else INTERVALS
         values, points = (self._so_far.values, self._so_far.points) if self._so_far else (usual, ())
-        advice = "The first runs will show here." if self.running else f"Press “{self._run.label}”."
+        advice = "The first runs will show here." if self.running else f"Press “{self._label}”."
         self._view.draw(values, points, advice)
 
     def _show(self, so_far: SweepProgress) -> None:
         self._so_far, count = so_far, len(so_far.points)
         self._draw()
-        self._status.html = progress_bar(f"{count} of {so_far.total} runs", count / so_far.total)
+        self._tell(progress_bar(f"{count} of {so_far.total} runs", count / so_far.total))
 
     def _finish(self, title: str) -> None:
-        self._run.disabled = self._cancel.visible = False
+        self.running = False
         self._draw()
         if not self._so_far:
-            self._status.html = paragraph("Stopped before the first run.", "help")
+            self._tell(paragraph("Stopped before the first run.", "help"))
             return
         settings, count, total = self._so_far.settings, len(self._so_far.points), self._so_far.total
         fixes = f"a fix every {settings.sample_interval:g} s" if settings.sample_interval else "every fix"
         held = fixes if self._axis == "probe_share" else f"{settings.train_count} training probes"
         diagram = diagram_text(settings.diagram, self.state.look) if settings.diagram else "Diagram fitted in each run"
         runs = f"{'Finished' if count == total else 'Stopped after'} {count} of {total} runs"
-        self._status.html = paragraph(f"{runs} on “{title}”, with {held}. {diagram}.", "help")
+        self._tell(paragraph(f"{runs} on “{title}”, with {held}. {diagram}.", "help"))
 
 
 class Sweeps(Tab):
-    title = "Sweeps"
+    group, title = "Accuracy", "Sweeps"
+    uses = ("diagram",)
+    needs_probes = True
     live = True
     survives_restyling = True
 
@@ -113,9 +117,11 @@ class Sweeps(Tab):
         share = _Runner(state, "probe_share", "Sweep the probe share")
         interval = _Runner(state, "sample_interval", "Sweep the sampling interval")
         self._runners = share, interval
-        self._about = Readout()
-        parts = {"about": widgets.card(self._about), "a": share.layout, "b": interval.layout}
-        self.layout = widgets.grid("about about / a b", "1fr 1fr", "auto minmax(0, 1fr)", parts)
+        self._about = Readout(card=True)
+        parts = {"about": self._about, "a": share.layout, "b": interval.layout}
+        self.layout = widgets.grid(
+            "about about / a b", "repeat(2, minmax(0, 1fr))", "auto minmax(0, 1fr)", parts, wide=["about"]
+        )
 
     def refresh(self, changed: set[str]) -> None:
         if "look" in changed:

@@ -15,9 +15,15 @@ class Tab(ABC):
     """It is built when first shown, and again for each study, unit system and theme unless it ``survives_restyling``.
 
     A ``live`` tab follows a drag; the others wait until the controls rest. The headline goes with the sidebar.
+    ``group`` is its tab in the header, and ``title`` tells it from the others there. ``uses`` names the controls that
+    not every view has a use for: "method", "rule" (which probes train), "lines", "window", and "diagram" if it needs
+    that even where the method does not.
     """
 
-    title: ClassVar[str]
+    group: ClassVar[str]
+    title: ClassVar[str] = ""
+    uses: ClassVar[tuple[str, ...]] = ("method", "rule", "diagram")
+    needs_probes: ClassVar[bool] = False
     live: ClassVar[bool] = False
     has_sidebar: ClassVar[bool] = True
     survives_restyling: ClassVar[bool] = False

@@ -12,9 +12,11 @@ from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
 from ..app.state import State
 from ..components import widgets
+from ..components.fields import Fields, group
+from ..components.form import Form
 from ..components.latest_job import LatestJob
 from ..components.messages import in_page_terms
-from ..components.readout import Readout, paragraph
+from ..components.readout import paragraph
 from ..report.replay import verdict
 from ..report.what_if import assumptions, range_text
 from .fitted_values import FittedValues
@@ -42,7 +44,7 @@ class Answers:
 
 
 class WhatIf(Tab):
-    title = "What-if"
+    group = "What-if"
     live = True
     has_sidebar = False
 
@@ -51,24 +53,25 @@ class WhatIf(Tab):
         self._controls = ScenarioControls(state)
         self._editor = ScenarioEditor(self, self._controls)
         self._panels: dict[str, StartTimes | ReplayFit | FittedValues] = {}
-        self._slots = {name: widgets.slot() for name in (ANSWER, *REPLAY_PANELS)}
-        self._slots[ANSWER].objects = [self._editor.layout]
-        self._answers, self._solving = Answers({}), False
+        self._rooms = {name: widgets.room(visible=False) for name in (ANSWER, *REPLAY_PANELS)}
+        self._rooms[ANSWER].objects = [self._editor.layout]
+        self._answers, self._solving, self._panel, self._verdict = Answers({}), False, ANSWER, ""
         self._job, self._range_job = LatestJob(state.actions), LatestJob(state.actions)
-        choice = widgets.choices([ANSWER, *REPLAY_PANELS], width=420)
-        self._panel = state.actions.on_change(choice, lambda name: self._show_panel())
-        self._verdict = Readout()
-        self._panel.align = self._verdict.align = "center"
-        self._bar = widgets.row(self._panel, self._verdict)
-        self._failure_watcher = state.actions.param.watch(lambda event: self._spring_back(), "failed")
-        main = widgets.stack(self._bar, *self._slots.values(), grow=True)
-        parts = {"controls": self._controls.layout, "main": main}
-        self.layout = widgets.grid("controls main", "300px minmax(0, 1fr)", "minmax(0, 1fr)", parts)
+        self._bar = Form(state.actions, self._bar_html)
+        parts = {"main": widgets.stack(self._bar, *self._rooms.values(), grow=True), "controls": self._controls.form}
+        self.layout = widgets.grid("controls main", "23em minmax(0, 1fr)", "minmax(0, 1fr)", parts, wide=parts)
+
+    def _bar_html(self, fields: Fields) -> str:
+        panels = fields.choices("Part", {name: name for name in self._rooms}, self._panel, self._choose_panel)
+        return group("bar", panels, self._verdict, kind="row centred")
+
+    def _choose_panel(self, name: str) -> None:
+        self._panel = name
+        self._show_panel()
 
     def close(self) -> None:
         self._job.cancel()
         self._range_job.cancel()
-        self.state.actions.param.unwatch(self._failure_watcher)
 
     def refresh(self, changed: set[str]) -> None:
         state, scenario = self.state, self._controls.scenario
@@ -78,12 +81,12 @@ class WhatIf(Tab):
             return
         self._bar.visible, self._solving = scenario.start_from == "replay", True
         if "tab" in changed or not self._bar.visible:
-            self._panel.value = ANSWER
-        self._controls.show()
+            self._panel = ANSWER
+        self._controls.form.redraw()
         self._editor.show_events()
         self._editor.show_waiting()
         if self._bar.visible and not self._answers.replay:
-            self._verdict.html = paragraph("Fitting a model of the day’s causes…", "help")
+            self._verdict = paragraph("Fitting a model of the day’s causes…", "help")
         self._show_panel()
         self._range_job.cancel()
         work = partial(_answer, state.reconstruction, (scenario, *state.pinned), self._answers.outcomes)
@@ -95,32 +98,30 @@ class WhatIf(Tab):
             return
         self._answers, self._solving = answers, False
         outcome, pinned = answers.of(scenario), [answers.of(each) for each in state.pinned]
-        problem = paragraph(in_page_terms(str(answers.outcomes[scenario])), "error") if outcome is None else ""
-        self._verdict.html = verdict(outcome.replay) if outcome and outcome.replay else problem
+        problem = (
+            paragraph(in_page_terms(str(answers.outcomes[scenario]), state.look), "error") if outcome is None else ""
+        )
+        self._verdict = verdict(outcome.replay) if outcome and outcome.replay else problem
         self._controls.on_ramps = answers.replay.on_ramps if answers.replay else ()
-        self._controls.show_answers(assumptions(reconstruction, outcome) if outcome else problem, pinned)
+        self._controls.show_answers(assumptions(reconstruction, outcome, state.look) if outcome else problem, pinned)
         self._editor.show(outcome, pinned)
         self._show_panel()
         if outcome:
             self._range_job.start(partial(range_text, outcome), self._editor.show_range)
 
     def _show_panel(self) -> None:
-        name, replay = self._panel.value, self._answers.replay
-        for each, slot in self._slots.items():
-            slot.visible = each == name and (name == ANSWER or replay is not None)
+        name, replay = self._panel, self._answers.replay
+        self._bar.redraw()
+        for each, room in self._rooms.items():
+            room.visible = each == name and (name == ANSWER or replay is not None)
         if name == ANSWER or self._solving:
             return
         if name not in self._panels and replay:
             self._panels[name] = REPLAY_PANELS[name](self, self._controls)
         if replay:
             self._panels[name].show(replay)
-            if not self._slots[name].objects:
-                self._slots[name].objects = [self._panels[name].layout]
-
-    def _spring_back(self) -> None:
-        self._controls.show()
-        self._editor.show_events()
-        self._show_panel()
+            if not self._rooms[name].objects:
+                self._rooms[name].objects = [self._panels[name].layout]
 
 
 def _answer(

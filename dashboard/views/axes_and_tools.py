@@ -55,11 +55,11 @@ def colour_bar(raster: Raster, axis: Axis, dark: bool) -> Any:
         background_fill_alpha=0,
         major_tick_line_color=None,
         title_text_font=FONT,
-        title_text_font_size="11px",
+        title_text_font_size="0.88em",
         title_text_font_style="normal",
         title_text_color=colour("text", dark),
         major_label_text_font=FONT,
-        major_label_text_font_size="11px",
+        major_label_text_font_size="0.88em",
         major_label_text_color=colour("muted", dark),
     )
 
@@ -100,15 +100,22 @@ def save_tool(figure: Any, heading: Any, source: str, dark: bool) -> Any:
     )
 
 
+def leave_swipes_to_the_page(figure: Any, pan_tool: Any) -> None:
+    """On a touch screen a plot that pans could not be scrolled past, so there the tool starts switched off."""
+    code = "if (!tool.tags.length && matchMedia('(pointer: coarse)').matches) tool.setv({tags: ['off'], active: false})"
+    figure.js_on_change("inner_width", models.CustomJS(args={"tool": pan_tool}, code=code))
+
+
 def notice(dark: bool) -> Any:
     box: dict[str, Any] = {"padding": 8, "border_radius": 6}
     return models.Label(
         x=8,
         y=8,
+        visible=False,
         x_units="screen",
         y_units="screen",
         text_font=FONT,
-        text_font_size="13px",
+        text_font_size="1em",
         text_color=colour("text", dark),
         background_fill_color=colour("grid", dark),
         **box,

@@ -40,7 +40,7 @@ class GovernorView(TimeSpacePlot):
         colours = len(PALETTES["sources"]) - 1
         shade = np.where(source < 0, np.nan, np.where(source == len(tracks), 0, 1 + source % colours))
         self.paint("sources", shade, (0, colours))
-        data = self.renderers["sources"].data_source.data
+        data = self.columns("sources")
         self.fill("sources", {**data, "source": [source.astype(np.int32)]})
         grey = "the stations" if reconstruction.study.stations else "the detector"
         self._names.data = {"name": [*(f"probe {track.id}" for track in tracks), grey]}
@@ -55,7 +55,7 @@ class ErrorView(TimeSpacePlot):
     """The estimate less the ground truth, for "speed", "density" or "flow"."""
 
     def __init__(self, look: Look, quantity: str) -> None:
-        self._quantity = quantity
+        self.quantity = quantity
         self._unit: Unit = FLOW if quantity == "flow" else getattr(look, quantity)
         raster = Raster("error", "difference", Axis("Estimated − true", self._unit.name))
         super().__init__("errors", f"Error in {quantity}", look, [raster])
@@ -64,7 +64,7 @@ class ErrorView(TimeSpacePlot):
         if comparison is None:
             self.notice("This data set has no ground truth.\nComplete trajectories (NGSIM, SUMO) bring one.")
             return
-        quantity, look = self._quantity, self.look
+        quantity, look = self.quantity, self.look
         true = getattr(comparison.true, quantity) * self._unit.factor
         # From the truth alone, so that the scale holds while methods and sliders change.
         reach = round_up(np.nanmean(true) / 2)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...solver import Diagram
+from ...solver.arrays import Floats
 from ...solver.estimation.calibration import Calibration
 from .layers import Dots, Line
 from .look import FLOW, Axis, Look, round_up
@@ -19,47 +20,45 @@ PARAMETERS = {
 }
 
 
-class DiagramViews:
-    """``small`` ones have no heading or tools, and flow in thousands."""
+class DiagramPoints:
+    """Flow against density, and speed against spacing, in the units shown. ``limits`` end those four axes."""
 
-    def __init__(self, look: Look, *, small: bool = False) -> None:
-        layers = [
-            Dots("data", "muted", "training data", alpha=0.4, size=3.5),
-            Line("curve", "estimate", hover=True, width=2.5),
-        ]
-        self.look, self._flow_factor = look, FLOW.factor / (1000 if small else 1)
-        flow_axes = Axis("Density", look.density.name), Axis("Flow", "1000/h" if small else FLOW.name, int(small))
-        speed_axes = Axis("Spacing", look.length.name, 1), look.speed_axis
-        self.flow = Plot("flow-density", "" if small else "Flow and density", look, flow_axes, layers, tools=not small)
-        self.speed = Plot(
-            "speed-spacing", "" if small else "Speed and spacing", look, speed_axes, layers, tools=not small
+    def __init__(self, look: Look) -> None:
+        self._look, self.limits = look, np.zeros(4)
+        self.axes = (
+            (Axis("Density", look.density.name), Axis("Flow", FLOW.name)),
+            (Axis("Spacing", look.length.name, 1), look.speed_axis),
         )
-        self._limits = np.zeros(4)
+        self._factors = np.array([look.density.factor, FLOW.factor, look.length.factor, look.speed.factor])
 
-    def draw(self, diagram: Diagram) -> None:
-        look = self.look
-        needed = np.array(
-            [
-                diagram.rho_max * look.density.factor,
-                diagram.capacity * self._flow_factor,
-                2 * diagram.v_max / diagram.capacity * look.length.factor,
-                diagram.v_max * look.speed.factor,
-            ]
-        )
-        # The axes stay put while the curve fits, so that a slider visibly moves it.
-        stale = (needed > self._limits) | (needed < self._limits / 3)
-        if stale.any():
-            self._limits[stale] = [round_up(1.15 * value) for value in needed[stale]]
-            self.flow.frame((0, self._limits[0]), (0, self._limits[1]))
-            self.speed.frame((0, self._limits[2]), (0, self._limits[3]))
-        density = np.sort(np.append(np.linspace(0, diagram.rho_max, 60), diagram.capacity / diagram.v_max))
-        self.flow.points("curve", density * look.density.factor, diagram.flow(density) * self._flow_factor)
-        spacing = np.linspace(diagram.s_min, self._limits[2] / look.length.factor, 60)
-        self.speed.points("curve", spacing * look.length.factor, diagram.speed(spacing) * look.speed.factor)
+    def curves(self, diagram: Diagram) -> Floats:
+        """A row for each axis. The limits stay put while the curves fit, so that a slider visibly moves them."""
+        critical_spacing = diagram.v_max / diagram.capacity
+        needed = self._factors * [diagram.rho_max, diagram.capacity, 2 * critical_spacing, diagram.v_max]
+        stale = (needed > self.limits) | (needed < self.limits / 3)
+        self.limits[stale] = [round_up(1.15 * value) for value in needed[stale]]
+        density = np.sort(np.append(np.linspace(0, diagram.rho_max, 60), 1 / critical_spacing))
+        spacing = np.linspace(diagram.s_min, self.limits[2] / self._look.length.factor, density.size)
+        return self._factors[:, None] * [density, diagram.flow(density), spacing, diagram.speed(spacing)]
 
-    def draw_data(self, calibration: Calibration) -> None:
-        look, some = self.look, np.flatnonzero(calibration.density > 0)
+    def data(self, calibration: Calibration) -> Floats:
+        """A row for each axis."""
+        some = np.flatnonzero(calibration.density > 0)
         some = some[:: some.size // MOST_POINTS + 1]
         density, flow = calibration.density[some], calibration.flow[some]
-        self.flow.points("data", density * look.density.factor, flow * self._flow_factor)
-        self.speed.points("data", look.length.factor / density, flow / density * look.speed.factor)
+        return self._factors[:, None] * [density, flow, 1 / density, flow / density]
+
+
+def diagram_plots(diagram: Diagram, calibration: Calibration, look: Look) -> list[Plot]:
+    layers = [
+        Dots("data", "muted", "training data", alpha=0.4, size=3.5),
+        Line("curve", "estimate", hover=True, width=2.5),
+    ]
+    points, plots = DiagramPoints(look), []
+    curves, data = points.curves(diagram), points.data(calibration)
+    for x, name, title in ((0, "flow-density", "Flow and density"), (2, "speed-spacing", "Speed and spacing")):
+        plots.append(plot := Plot(name, title, look, points.axes[x // 2], layers))
+        plot.frame((0, points.limits[x]), (0, points.limits[x + 1]))
+        plot.points("curve", *curves[x : x + 2])
+        plot.points("data", *data[x : x + 2])
+    return plots

@@ -1,6 +1,5 @@
-"""HoloViews builds each kind of plot once a process; every session gets a copy, which is far quicker."""
+"""HoloViews builds each kind of plot once a process; each further one is a copy, which is far quicker."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -15,8 +14,8 @@ from .colours import colour
 from .layers import Layer, Raster
 
 FONT = "'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
-# The page opens with five figures in the overview and two in the sidebar.
-FIGURES_IN_A_PAGE = 7
+# The page sets its text size by the screen's. Sizes within a plot are in ems of this.
+TEXT_SIZE = "var(--text-size, 13px)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,22 +26,9 @@ class _Recipe:
     properties: dict[str, Any]
 
 
-# Figures built while the server was idle, for the next visitor.
-_prebuilt: dict[_Recipe, Any] = {}
-# The recipes last used, which the next visitor will probably need too.
-_to_prebuild: deque[_Recipe] = deque(maxlen=FIGURES_IN_A_PAGE)
-
-
 def blank_figure(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
     """A figure without tools or data. Each layer's renderer bears the layer's name."""
-    recipe = _recipe_for(layers, dark, log_x)
-    _to_prebuild.append(recipe)
-    return _prebuilt.pop(recipe, None) or _make(recipe)
-
-
-def prebuild_a_figure() -> None:
-    if _to_prebuild and (recipe := _to_prebuild.popleft()) not in _prebuilt:
-        _prebuilt[recipe] = _make(recipe)
+    return _make(_recipe_for(layers, dark, log_x))
 
 
 def _make(whole: _Recipe) -> Model:
@@ -105,6 +91,8 @@ def _render(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
         background_fill_color=paper,
         border_fill_color=paper,
         outline_line_color=grid,
+        # Without pan-y, a touch screen would take a sideways drag for a scroll.
+        styles={"font-size": TEXT_SIZE, "touch-action": "pan-y"},
         min_border_top=6,
         min_border_right=12,
     )
@@ -122,11 +110,11 @@ def _render(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
             major_label_standoff=3,
             major_label_text_color=muted,
             major_label_text_font=FONT,
-            major_label_text_font_size="11px",
+            major_label_text_font_size="0.92em",
             axis_label_standoff=3,
             axis_label_text_color=text,
             axis_label_text_font=FONT,
-            axis_label_text_font_size="12px",
+            axis_label_text_font_size="0.96em",
             axis_label_text_font_style="normal",
         )
     return figure

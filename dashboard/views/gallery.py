@@ -1,7 +1,7 @@
 """The main views of one reconstruction, drawn once: for the report, notebooks and lessons."""
 
 from ...data.analysis.reconstruction import Reconstruction
-from .diagram import DiagramViews
+from .diagram import diagram_plots
 from .focus import Vehicle, Window, default_vehicle
 from .histogram import HistogramView, StationErrorView, scored_by_stations
 from .label_plane import WindowViews
@@ -20,7 +20,6 @@ def draw_gallery(reconstruction: Reconstruction, look: Look, choice: str | float
         TrajectoryView(look),
         WindowViews(look),
     )
-    diagram = DiagramViews(look)
     road.show(reconstruction.period, reconstruction.section)
     road.draw(reconstruction)
     road.draw_ramps(reconstruction)
@@ -30,12 +29,11 @@ def draw_gallery(reconstruction: Reconstruction, look: Look, choice: str | float
     maps.surface.show(window)
     maps.draw(reconstruction, window)
     maps.draw_probes(reconstruction, window, vehicle)
-    diagram.draw(reconstruction.diagram)
-    diagram.draw_data(reconstruction.split.calibration)
+    diagrams = diagram_plots(reconstruction.diagram, reconstruction.split.calibration, look)
     return {
         **{plot.figure.name: plot for plot in (road, trajectory, maps.surface, maps.velocity)},
         "histogram": _histogram(reconstruction, look, vehicle),
-        **{plot.figure.name: plot for plot in (diagram.flow, diagram.speed)},
+        **{plot.figure.name: plot for plot in diagrams},
     }
 
 

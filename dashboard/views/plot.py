@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...solver.arrays import Floats, floats
 from . import axes_and_tools
 from .colours import colour
-from .figure_cache import FONT, blank_figure
+from .figure_cache import FONT, TEXT_SIZE, blank_figure
 from .layers import Layer, Mark, Raster
 from .look import Axis, Look
 from .sampling import Span
@@ -21,12 +21,25 @@ from .sampling import Span
 LONGEST_LIST = 250
 
 _HEADING_CSS = """
-.bk-clearfix { display: flex !important; flex-wrap: wrap; align-items: baseline; gap: 0 11px; line-height: 17px }
-b { font-size: 13px; margin-right: auto } .keys { display: flex; flex-wrap: wrap; gap: 0 10px }
-.key { font-size: 11.5px; white-space: nowrap } svg { margin-right: 3px }
+.bk-clearfix { display: flex !important; flex-wrap: wrap; align-items: baseline; gap: 0 11px; line-height: 1.3 }
+b { font-size: 1.1em; margin-right: auto } .keys { display: flex; flex-wrap: wrap; gap: 0 10px }
+.key { font-size: 0.92em; white-space: nowrap } svg { margin-right: 3px }
 """
 # The toolbar lies over the plot, and must take no more of it than its buttons.
 _TOOLBAR_CSS = ":host { background: none !important; pointer-events: none } :host > * { pointer-events: auto }"
+
+
+class ModelValues:
+    """Where a plot reads and writes its models' properties once it is built: in the models, unless they are shared."""
+
+    def get(self, model: Any, name: str) -> Any:
+        return getattr(model, name)
+
+    def set(self, model: Any, **values: Any) -> None:
+        model.update(**values)
+
+    def on_event(self, model: Any, event: type, callback: Callable[[Any], None]) -> None:
+        model.on_event(event, callback)
 
 
 class Plot:
@@ -47,6 +60,9 @@ class Plot:
         pannable: bool = True,
     ) -> None:
         self.look, self._axes, self._layers = look, axes, {layer.name: layer for layer in layers}
+        self.values = ModelValues()
+        self._on_click: list[Callable[[float, float], None]] = []
+        self._on_zoom: list[Callable[[], None]] = []
         self.figure = blank_figure(tuple(layers), look.dark, axes[0].log)
         self.figure.name = name
         self.renderers = {renderer.name: renderer for renderer in self.figure.renderers}
@@ -55,12 +71,13 @@ class Plot:
         for grid in self.figure.center:
             grid.ticker = (self.figure.below, self.figure.left)[grid.dimension][0].ticker
         self.figure.below[0].major_label_policy = models.NoOverlap(min_distance=6)
-        text: dict[str, str | None] = {"color": colour("text", look.dark), "font-family": FONT, "padding": "7px 10px 0"}
-        self._heading = models.Div(sizing_mode="stretch_width", margin=0, styles=text)
+        text: Any = {"color": colour("text", look.dark), "font": f"{TEXT_SIZE} {FONT}", "padding": "7px 10px 0"}
+        self._heading = models.Div(sizing_mode="stretch_width", margin=0, styles=text, disable_math=True)
         self._heading.stylesheets = [_HEADING_CSS]
         self.retitle(title)
         self._scales: dict[str, Any] = {}
-        self._notice: Any = None
+        self._notice = axes_and_tools.notice(look.dark)
+        self.figure.add_layout(self._notice)
         self._add_hover()
         if tools:
             self._add_tools(pannable)
@@ -89,6 +106,8 @@ class Plot:
         dragging = [models.PanTool(), models.BoxZoomTool()] if pannable else []
         self.figure.add_tools(*dragging, wheel, models.ResetTool(), save)
         self.figure.toolbar.update(active_scroll=wheel, active_drag=dragging[0] if dragging else None)
+        if dragging:
+            axes_and_tools.leave_swipes_to_the_page(self.figure, dragging[0])
         self.figure.toolbar.stylesheets = [_TOOLBAR_CSS]
         self.figure.update(toolbar_location="above", toolbar_inner=True)
 
@@ -103,9 +122,8 @@ class Plot:
             for mark in self._layers.values()
             if isinstance(mark, Mark) and mark.key and mark.name not in without
         ]
-        self._heading.update(
-            text=f"<b>{escape(title + self.look.tag)}</b><span class='keys'>{''.join(keys)}</span>", disable_math=True
-        )
+        text = f"<b>{escape(title + self.look.tag)}</b><span class='keys'>{''.join(keys)}</span>"
+        self.values.set(self._heading, text=text)
 
     def frame(self, x: Span | None = None, y: Span | None = None, *, bounded: bool = False) -> None:
         """Set the view, and where Reset returns to. ``bounded`` keeps zooming and panning inside it."""
@@ -113,31 +131,35 @@ class Plot:
             if span:
                 start, end = float(span[0]), float(span[1])
                 bounds = (start, end) if bounded else None
-                axis.update(start=start, end=end, reset_start=start, reset_end=end, bounds=bounds)
+                self.values.set(axis, start=start, end=end, reset_start=start, reset_end=end, bounds=bounds)
 
     @property
     def visible(self) -> tuple[Span, Span]:
-        x, y = self.figure.x_range, self.figure.y_range
-        return (x.start, x.end), (y.start, y.end)
+        get, x, y = self.values.get, self.figure.x_range, self.figure.y_range
+        return (get(x, "start"), get(x, "end")), (get(y, "start"), get(y, "end"))
 
     def resolution(self, until_known: tuple[int, int]) -> tuple[int, int]:
         """Rows and columns for a field: one for every two pixels, once the browser has said how large the plot is."""
         try:
-            height, width = self.figure.inner_height, self.figure.inner_width
+            height, width = (self.values.get(self.figure, side) for side in ("inner_height", "inner_width"))
         except UnsetValueError:
             return until_known
         return min(max(height // 2, 100), 400), min(max(width // 2, 140), 800)
 
+    def columns(self, layer: str) -> dict[str, Any]:
+        """A layer's data."""
+        return self.values.get(self.renderers[layer].data_source, "data")
+
     def fill(self, layer: str, columns: dict[str, Any]) -> None:
         """Replace a layer's data, unless it is the same."""
-        source = self.renderers[layer].data_source
-        old = source.data
+        old = self.columns(layer)
         if old.keys() != columns.keys() or not all(_same(old[name], new) for name, new in columns.items()):
-            source.data = {name: _compact(column) for name, column in columns.items()}
+            data = {name: _compact(column) for name, column in columns.items()}
+            self.values.set(self.renderers[layer].data_source, data=data)
 
     def clear(self) -> None:
-        for layer, renderer in self.renderers.items():
-            self.fill(layer, {column: [] for column in renderer.data_source.data})
+        for layer in self.renderers:
+            self.fill(layer, {column: [] for column in self.columns(layer)})
 
     def points(self, layer: str, x: ArrayLike = (), y: ArrayLike = ()) -> None:
         """Fill a line or dots. Rows of two-dimensional arrays are separate curves."""
@@ -156,9 +178,8 @@ class Plot:
     def caption(self, layer: str, text: str) -> None:
         """Put words in the top left corner of the view."""
         (left, right), (bottom, top) = self.visible
-        self.renderers[layer].glyph.update(
-            background_fill_color=self.figure.border_fill_color, background_fill_alpha=0.8
-        )
+        ground = {"background_fill_color": self.figure.border_fill_color, "background_fill_alpha": 0.8}
+        self.values.set(self.renderers[layer].glyph, **ground)
         self.words(layer, left + 0.025 * (right - left), top - 0.03 * (top - bottom), [text])
 
     def field(self, layer: str, values: Floats, x: Span, y: Span, scale: Span) -> None:
@@ -171,26 +192,32 @@ class Plot:
         image = codes.astype(np.uint8 if raster.top_code < 256 else np.uint16)
         self.fill(layer, {"image": [image], "x": [x[0]], "y": [y[0]], "dw": [x[1] - x[0]], "dh": [y[1] - y[0]]})
         if layer in self._scales:
-            self._scales[layer].update(low=float(scale[0]), high=float(scale[1]))
+            self.values.set(self._scales[layer], low=float(scale[0]), high=float(scale[1]))
 
     def notice(self, text: str) -> None:
         """Say across the plot why it is empty. An empty text takes the notice away."""
-        if self._notice is None and text:
-            self._notice = axes_and_tools.notice(self.look.dark)
-            self.figure.add_layout(self._notice)
-        if self._notice is not None:
-            self._notice.update(text=text, visible=bool(text))
+        self.values.set(self._notice, text=text, visible=bool(text))
 
     def on_click(self, callback: Callable[[float, float], None]) -> None:
-        def clicked(event: Any) -> None:
-            (left, right), (bottom, top) = self.visible
-            if left <= event.x <= right and bottom <= event.y <= top:
-                callback(event.x, event.y)
-
-        self.figure.on_event(events.Tap, clicked)
+        if not self._on_click:
+            self.values.on_event(self.figure, events.Tap, lambda event: self.clicked(event.x, event.y))
+        self._on_click.append(callback)
 
     def on_zoom(self, callback: Callable[[], None]) -> None:
-        self.figure.on_event(events.RangesUpdate, lambda event: callback())
+        if not self._on_zoom:
+            self.values.on_event(self.figure, events.RangesUpdate, lambda event: self.zoomed())
+        self._on_zoom.append(callback)
+
+    def clicked(self, x: float, y: float) -> None:
+        """Tell those who listen, unless the click is on an axis."""
+        (left, right), (bottom, top) = self.visible
+        if left <= x <= right and bottom <= y <= top:
+            for callback in self._on_click:
+                callback(x, y)
+
+    def zoomed(self) -> None:
+        for callback in self._on_zoom:
+            callback()
 
     @property
     def follows_time(self) -> bool:

@@ -24,7 +24,13 @@ MOST_PROBES_WITH_STATIONS = 30
 NOTABLE_BLANK_SHARE = 0.3
 # Of the section, added at each end beside a margin, so that the marks of the end stations are whole.
 END_ROOM_SHARE = 0.018
-PROBE_LINES = {"Measured": "measured", "Reconstructed": "reconstructed", "Both": "both", "None": "none"}
+PROBE_LINES = {
+    "Training probes": "training",
+    "All probes": "measured",
+    "All, reconstructed": "reconstructed",
+    "All, measured and reconstructed": "both",
+    "None": "none",
+}
 
 
 class TimeSpacePlot(Plot):
@@ -120,7 +126,7 @@ class RoadView(TimeSpacePlot):
         probe = " probe" * stations
         layers = [
             speed_layer(look),
-            Line("training", "training", f"training{probe}", alpha=0.75, width=0.9),
+            Line("training", "training", f"training{probe}", alpha=0.45, width=0.9),
             Line(
                 "held_out",
                 "held_out",
@@ -131,9 +137,9 @@ class RoadView(TimeSpacePlot):
             ),
             Line("reconstructed", "estimate", "reconstructed", width=1.1),
             Line("detector", "training", "detector", width=3, dash="dotted"),
-            Line("window", "focus", "window", width=2),
-            Line("halo", "halo", width=5.5),
-            Line("selected", "estimate", "selected", width=3),
+            Line("window", "focus", "window", width=1.5),
+            Line("halo", "halo", width=8),
+            Line("selected", "estimate", "selected", width=4.5),
             *(MARGIN_LAYERS if stations else ()),
         ]
         super().__init__("road", "Speed on the road", look, layers)
@@ -163,10 +169,12 @@ class RoadView(TimeSpacePlot):
     def _draw_measurements(self, reconstruction: Reconstruction, lines: str) -> None:
         tracks, times, detector = reconstruction.probes.tracks, self.in_view[0], reconstruction.study.detector
         present = np.flatnonzero([track.t[0] < times[1] and track.t[-1] > times[0] for track in tracks])
+        if lines == "training":
+            present = present[reconstruction.split.trains[present]]
         most = 0 if lines == "none" else MOST_PROBES_WITH_STATIONS if self.margin else MOST_PROBES
         shown = self.shown_probes = evenly_chosen(present, most)
-        trains, measured = reconstruction.split.trains[shown], lines in ("measured", "both")
-        absent = ["reconstructed"] * (lines in ("measured", "none") or not tracks)
+        trains, measured = reconstruction.split.trains[shown], lines != "reconstructed"
+        absent = ["reconstructed"] * (lines not in ("reconstructed", "both") or not tracks)
         for layer, group in (("training", trains), ("held_out", ~trains)):
             self.trace(layer, *joined_tracks([tracks[i] for i in shown[group & measured]], times))
             absent += [layer] * (not (group & measured).any())
@@ -185,5 +193,5 @@ class RoadView(TimeSpacePlot):
         traffic = traffic_of(reconstruction)
         self.trace_vehicles("window", traffic, np.clip(window.labels, *traffic.labels), points=60)
         self.trace_vehicles("selected", traffic, vehicle.label)
-        path = self.renderers["selected"].data_source.data
+        path = self.columns("selected")
         self.points("halo", path["x"], path["y"])

@@ -71,7 +71,7 @@ class RoadMargin:
     def unused_layers(self) -> list[str]:
         """Those whose entries in the key explain nothing that is drawn."""
         symbols = {layer.name for layer in MARGIN_LAYERS if isinstance(layer, Symbols)}
-        drawn = {name for name in symbols if len(self._plot.renderers[name].data_source.data["x"])}
+        drawn = {name for name in symbols if len(self._plot.columns(name)["x"])}
         # To keep the key to one line, an inferred ramp has one entry for its direction and one for being inferred.
         for name in drawn & {"inferred_on_ramps", "inferred_off_ramps"}:
             drawn |= {name.removeprefix("inferred_"), "inferred_on_ramps"}

@@ -12,17 +12,17 @@ from .road import TimeSpacePlot
 from .sampling import joined_tracks
 
 # Probes drawn around the selected vehicle. More would hide it.
-MOST_PROBES = 10
+MOST_PROBES = 6
 
 
 class TrajectoryView(TimeSpacePlot):
     def __init__(self, look: Look, name: str = "trajectory") -> None:
         layers = [
-            Line("others", "muted", alpha=0.45, width=1),
+            Line("others", "muted", alpha=0.3, width=1),
             Area("band", "estimate", "90% band", alpha=0.18),
-            Line("reconstructed", "estimate", "reconstructed", hover=True, width=3),
-            Line("training", "training", "measured", hover=True, width=1.5),
-            Line("held_out", "held_out", "measured", hover=True, width=2, dash="dashed"),
+            Line("reconstructed", "estimate", "reconstructed", hover=True, width=4),
+            Line("training", "training", "measured", hover=True, width=2),
+            Line("held_out", "held_out", "measured", hover=True, width=2.5, dash="dashed"),
             Dots("fixes", "training", "fixes used", size=6),
             Words("times", "text"),
         ]

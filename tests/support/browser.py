@@ -10,7 +10,8 @@ import time
 import urllib.request
 from contextlib import contextmanager
 
-FIND = "(name) => [...Bokeh.documents.at(-1).all_models].findLast((model) => model.name === name && !model.glyph)"
+FIND = """(name) => Bokeh.documents.flatMap((each) => [...each.all_models])
+  .findLast((model) => model.name === name && !model.glyph)"""
 
 
 def launch_chromium(playwright):
@@ -57,9 +58,10 @@ def served(*arguments, log=None):
 class Dashboard:
     """``problems`` gathers script errors and requests that leave the server."""
 
-    def __init__(self, browser, url, size=(1440, 900), ready="window.Bokeh?.documents?.[0]?.is_idle"):
+    def __init__(self, browser, url, size=(1440, 900), ready="window.Bokeh?.documents?.[0]?.is_idle", touch=False):
         self.url, self.problems = url, []
-        self.page = browser.new_context(viewport={"width": size[0], "height": size[1]}).new_page()
+        screen = {"viewport": {"width": size[0], "height": size[1]}, "has_touch": touch, "is_mobile": touch}
+        self.page = browser.new_context(**screen).new_page()
         self.page.set_default_timeout(30_000)
         self.page.on("pageerror", lambda error: self.problems.append(error.stack or str(error)))
         origin = "/".join(url.split("/")[:3])
@@ -91,10 +93,24 @@ class Dashboard:
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def unfold(self, name):
-        self.page.get_by_role("button", name=name).click()
+        self.page.locator("summary", has_text=name).filter(visible=True).click()
 
-    def tab(self, title):
+    def tab(self, title, view=None):
         self.page.locator("nav").get_by_role("button", name=title, exact=True).click()
+        if view:
+            self.page.locator("#headline").get_by_role("button", name=view, exact=True).click()
+
+    def export(self):
+        """Open the downloads, unless they are open."""
+        if not self.page.get_by_role("dialog").count():
+            self.press("Export")
+            self.page.get_by_role("dialog").wait_for()
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True).filter(visible=True)
+        box.fill(text)
+        box.press("Enter")
+        self.until(lambda: not box.count() or box.get_attribute("aria-busy") != "true")
 
     def slider(self, label):
         return self.page.get_by_role("slider", name=label, exact=True)

@@ -1,0 +1,133 @@
+"""The controls of a ``Form``, as HTML. Each is known by its name, which must be its own within the form."""
+
+import math
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any, TypeVar
+
+from ...data.errors import InputError
+from .readout import Html
+
+T = TypeVar("T")
+
+
+class Fields:
+    """Each method gives a control's markup, and notes in ``handlers`` what to do with a value from it."""
+
+    def __init__(self) -> None:
+        self.handlers: dict[str, Callable[[Any], object]] = {}
+
+    def button(
+        self, text: str, action: Callable[[], object], *, name: str = "", kind: str = "", enabled: bool = True
+    ) -> Html:
+        """``kind`` is "primary", "link", "close" or plain. ``name`` tells it from others with the same text."""
+        attributes = self._register(name or text, lambda _: action(), enabled)
+        return Html(f'<button class="{kind}" {attributes}>{escape(text)}</button>')
+
+    def choices(
+        self, name: str, options: Mapping[str, T], chosen: T | None, action: Callable[[T], object], *, kind: str = ""
+    ) -> Html:
+        """A button for each option, of which one is pressed."""
+        buttons = []
+        for text, value in options.items():
+            self.handlers[f"{name}: {text}"] = lambda _, value=value: action(value)
+            state = f'aria-pressed="{str(value == chosen).lower()}" data-action="{escape(f"{name}: {text}")}"'
+            buttons.append(f"<button {state}>{escape(text)}</button>")
+        about = f'role="group" aria-label="{escape(name)}" data-key="{escape(name)}"'
+        return Html(f'<div class="choices {kind}" {about}>{"".join(buttons)}</div>')
+
+    def select(
+        self, label: str, options: Mapping[str, T], chosen: T | None, action: Callable[[T], object], *, help: str = ""
+    ) -> Html:
+        shown = next((text for text, value in options.items() if value == chosen), "")
+        attributes = self._register(label, lambda text: text in options and action(options[text]), bool(options))
+        listed = "".join(f'<option value="{escape(text)}">{escape(text)}</option>' for text in options)
+        return _field(label, f'<select {attributes} data-value="{escape(shown)}">{listed}</select>', help)
+
+    def checkbox(self, label: str, ticked: bool, action: Callable[[bool], object], *, bare: bool = False) -> Html:
+        """A ``bare`` control shows no label, as in a table."""
+        attributes = self._register(label, lambda value: action(bool(value)))
+        box = f'<input type="checkbox" {attributes} data-value="{str(ticked).lower()}">'
+        return Html(box if bare else f'<label class="tick" data-key="{escape(label)}">{box}{escape(label)}</label>')
+
+    def text(
+        self,
+        label: str,
+        value: str,
+        action: Callable[[str], object],
+        *,
+        help: str = "",
+        hint: str = "",
+        bare: bool = False,
+    ) -> Html:
+        """``hint`` stands in it while it is empty."""
+        attributes = self._register(label, lambda text: action(str(text)))
+        box = f'<input type="text" {attributes} data-value="{escape(value)}" placeholder="{escape(hint)}">'
+        return Html(box) if bare else _field(label, box, help)
+
+    def number(self, label: str, value: float, action: Callable[[float], object], *, enabled: bool = True) -> Html:
+        attributes = self._register(label, lambda text: action(typed_number(str(text), label)), enabled)
+        shown = f"{value:.10g}" if math.isfinite(value) else ""
+        return _field(label, f'<input type="number" step="any" {attributes} data-value="{shown}">', kind="short")
+
+    def slider(
+        self,
+        label: str,
+        value: float,
+        ends: tuple[float, float],
+        action: Callable[[float], object],
+        *,
+        step: float = 1,
+        unit: str = "",
+        help: str = "",
+        lowest: str = "",
+        sign: int = 1,
+        clock: bool = False,
+        live: bool = True,
+        enabled: bool = True,
+    ) -> Html:
+        """One that is not ``live`` acts only when it is let go.
+
+        It shows its value times ``sign``, or as a time if it is a ``clock``, or the word ``lowest`` at its lower end.
+        """
+        start, end = ends
+        attributes = self._register(
+            label, lambda text: action(min(max(typed_number(str(text), label), start), end)), enabled
+        )
+        shown = f'data-unit="{escape(unit)}" data-lowest="{escape(lowest)}" data-sign="{sign}"'
+        flags = ' data-clock="yes"' * clock + ' data-live="yes"' * live
+        span = f'min="{float(start)}" max="{float(end)}" step="{float(step)}" data-value="{float(value):.15g}"'
+        control = f'<output aria-hidden="true"></output><input type="range" {span} {attributes} {shown}{flags}>'
+        return _field(label, control, help, "slider")
+
+    def _register(self, name: str, handler: Callable[[Any], object], enabled: bool = True) -> str:
+        if enabled:
+            self.handlers[name] = handler
+        return f'aria-label="{escape(name)}" data-action="{escape(name)}"' + " disabled" * (not enabled)
+
+
+def group(name: str, *parts: str, kind: str = "column") -> str:
+    """Parts one below the other, or side by side if ``kind`` is "row". No parts give nothing."""
+    return f'<div class="{kind}" data-key="{escape(name)}">{"".join(parts)}</div>' if any(parts) else ""
+
+
+def folded(label: str, *parts: str) -> str:
+    """Rare options, behind a line that opens them."""
+    content = group(label, *parts)
+    return content and f'<details data-key="{escape(label)}"><summary>{escape(label)}</summary>{content}</details>'
+
+
+def typed_number(text: str, name: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be a number such as 12.5" + f", not {text!r:.30}" * bool(text) + ".")
+    return value
+
+
+def _field(label: str, control: str, help: str = "", kind: str = "") -> Html:
+    advice = f'<span class="help">{escape(help)}</span>' if help else ""
+    content = f'<span class="name">{escape(label)}</span>{control}{advice}'
+    return Html(f'<div class="field {kind}" data-key="{escape(label)}">{content}</div>')

@@ -1,0 +1,92 @@
+// An answer that never comes must not lock the controls for good.
+const ANSWER_TIMEOUT_MS = 30000
+
+function showSliderValue(input, value) {
+  const {unit, lowest, sign, clock} = input.dataset, digits = Math.max(0, -Math.floor(Math.log10(input.step) + 1e-9))
+  const number = `${(value * sign).toFixed(digits)} ${unit}`.trim()
+  const text = clock ? clockText(value) : value === Number(input.min) && lowest ? lowest : number
+  input.closest(".field").querySelector("output").value = text
+  input.setAttribute("aria-valuetext", text)
+}
+
+function download({name, content}) {
+  const href = URL.createObjectURL(new Blob([content]))
+  Object.assign(document.createElement("a"), {href, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60000)
+}
+
+export function render({model}) {
+  // One request is in flight at a time. Of a control's values that wait for it, only the newest is kept.
+  const waiting = new Map()
+  let inFlight = null, timeout = null, inHand = null, focused = null
+
+  // Each control takes the server's value, unless the person has a newer one. So a refused value springs back.
+  function settle(box) {
+    for (const control of box.querySelectorAll("[data-action]")) {
+      const {action, value} = control.dataset, busy = action === inFlight || waiting.has(action)
+      busy ? control.setAttribute("aria-busy", "true") : control.removeAttribute("aria-busy")
+      const own = busy || control === inHand
+      if (!own && control.type === "checkbox") control.checked = value === "true"
+      else if (!own && value !== undefined && control.value !== value) control.value = value
+      if (control.type === "range") showSliderValue(control, own ? control.valueAsNumber : Number(value))
+      if (action === focused && document.activeElement === document.body) control.focus({preventScroll: true})
+    }
+    Object.assign(document.documentElement.dataset, JSON.parse(box.querySelector("[data-page]")?.dataset.page ?? "{}"))
+    const opened = box.querySelector("[role=dialog]")
+    if (opened && !opened.announced) Object.assign(opened, {announced: true}).focus()
+  }
+
+  function sendNext() {
+    if (inFlight === null && waiting.size) {
+      const [next] = waiting
+      waiting.delete(inFlight = next[0])
+      model.send_msg(next)
+      timeout = setTimeout(release, ANSWER_TIMEOUT_MS)
+    }
+    settle(box)
+  }
+
+  function release() {
+    clearTimeout(timeout)
+    inFlight = null
+    sendNext()
+  }
+
+  function ask(control, value = null) {
+    waiting.set(control.dataset.action, value)
+    sendNext()
+  }
+
+  const box = followHtml(model, settle)
+  box.addEventListener("click", ({target}) => target.matches("button[data-action]") && ask(target))
+  box.addEventListener("input", ({target}) => {
+    if (target.type === "range" && target.dataset.live) ask(target, target.value)
+    else if (target.type === "range") showSliderValue(inHand = target, target.valueAsNumber)
+    else if (target.type === "text" || target.type === "number") inHand = target
+  })
+  box.addEventListener("change", ({target}) => {
+    if (target.dataset.live) return
+    inHand = null
+    ask(target, target.type === "checkbox" ? target.checked : target.value)
+  })
+  box.addEventListener("pointerdown", ({target}) => { if (target.type === "range") inHand = target })
+  for (const end of ["pointerup", "pointercancel"]) {
+    box.addEventListener(end, () => setTimeout(() => { if (inHand?.type === "range") { inHand = null; settle(box) } }))
+  }
+  box.addEventListener("keydown", ({key, target}) => {
+    if (key !== "Escape") return
+    if (target === inHand) { inHand = null; settle(box) }
+    else box.querySelector("button.close")?.click()
+  })
+  // A control that had to be drawn anew gets the focus back. One that the person left does not.
+  box.addEventListener("focusin", ({target}) => { focused = target.dataset.action })
+  box.addEventListener("focusout", ({target}) => queueMicrotask(() => {
+    if (!target.isConnected) return
+    if (focused === target.dataset.action) focused = null
+    if (inHand === target) inHand = null
+  }))
+  // The next value goes out as the plots are about to be painted, so the server solves while the browser paints.
+  model.on("answered", () => requestAnimationFrame(release))
+  model.on("msg:custom", download)
+  return box
+}

@@ -1,0 +1,106 @@
+"""One set of Bokeh models for all sessions. Making, attaching and sending a plot's models is most of a visit's cost.
+
+A session gets a copy of the plot's Python side, and what it changes goes to its ``SessionValues``.
+"""
+
+import json
+from collections.abc import Callable, Hashable
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from bokeh.document import Document
+from bokeh.embed import json_item
+from bokeh.model import Model
+
+from .plot import ModelValues, Plot
+
+T = TypeVar("T")
+# Sets of plots kept: the two simulated roads in both themes and units, with room for as many of users' own.
+MOST_ORIGINALS = 16
+# Plots in the largest set.
+MOST_PLOTS = 6
+
+
+class SessionValues(ModelValues):
+    """One session's values for the properties of shared models, which are never touched themselves.
+
+    Each change has a version, so that a browser can be told all that came after the one that it has.
+    """
+
+    def __init__(self) -> None:
+        self.listeners: list[Callable[[], None]] = []
+        self._version = 0
+        self._values: dict[tuple[Model, str], tuple[int, Any]] = {}
+
+    def get(self, model: Any, name: str) -> Any:
+        return self._values[model, name][1] if (model, name) in self._values else getattr(model, name)
+
+    def set(self, model: Any, **values: Any) -> None:
+        # Columns are arrays, which ``Plot.fill`` has compared already.
+        changed = {name: new for name, new in values.items() if name == "data" or new != self.get(model, name)}
+        if changed:
+            self._version += 1
+            self._values |= {(model, name): (self._version, value) for name, value in changed.items()}
+            for listener in self.listeners:
+                listener()
+
+    def on_event(self, model: Any, event: type, callback: Callable[[Any], None]) -> None:
+        """Nothing may be tied to a shared model. The plot's pane passes on its clicks and zooms."""
+
+    def note(self, model: Any, **values: Any) -> None:
+        """What the browser has set, and so need not be told."""
+        for name, value in values.items():
+            self._values[model, name] = self._values.get((model, name), (0,))[0], value
+
+    def changes_since(self, version: int, models: frozenset[Model]) -> tuple[int, list[tuple[str, dict[str, Any]]]]:
+        """The latest version among those models, and the newer values of each by its id."""
+        latest, changes = version, {}
+        for (model, name), (when, value) in self._values.items():
+            if when > version and model in models:
+                latest = max(latest, when)
+                changes.setdefault(model.id, {})[name] = value
+        return latest, list(changes.items())
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    json: str
+    models: frozenset[Model]
+
+
+@lru_cache(maxsize=MOST_ORIGINALS * MOST_PLOTS)
+def blueprint_of(layout: Any) -> Blueprint:
+    document = Document()
+    document.add_root(layout)
+    item: Any = json_item(layout)
+    # A model can be in only one document, and plots that zoom together have their ranges in common.
+    document.clear()
+    # The definitions of all the page's components, which the browser has already.
+    item["doc"].pop("defs", None)
+    return Blueprint(json.dumps(item), frozenset(layout.references()))
+
+
+def shared(build: Callable[..., T], *arguments: Hashable) -> T:
+    """A session's own copy of what ``build`` gives. Its plots may be changed only through the methods of ``Plot``."""
+    original, kept = _original(build, arguments)
+    copies: dict[int, Any] = dict(kept)
+    copy, values = deepcopy(original, copies), SessionValues()
+    for each in copies.values():
+        if isinstance(each, Plot):
+            each.values = values
+    return copy
+
+
+@lru_cache(maxsize=MOST_ORIGINALS)
+def _original(build: Callable[..., T], arguments: tuple[Hashable, ...]) -> tuple[T, dict[int, Model]]:
+    """Also its Bokeh models by their ``id()``, which makes ``deepcopy`` take them as copied already."""
+    original = build(*arguments)
+    return original, {id(model): model for plot in _plots_in(original) for model in plot.layout.references()}
+
+
+def _plots_in(holder: object) -> list[Plot]:
+    if isinstance(holder, Plot):
+        return [holder]
+    return [plot for part in getattr(holder, "__dict__", {}).values() for plot in _plots_in(part)]
