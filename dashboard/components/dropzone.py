@@ -1,6 +1,7 @@
 """Takes dropped files and folders, in chunks. Panel's inputs lose the paths within a folder, or limit size in the
 browser alone."""
 
+import io
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -24,7 +25,8 @@ class Dropzone(JSComponent):
     def __init__(self, on_files: Callable[[list[Upload]], None], on_refusal: Callable[[str], None]) -> None:
         super().__init__(sizing_mode="stretch_width", margin=0)
         self._on_files, self._on_refusal = on_files, on_refusal
-        self._parts: dict[str, list[bytes]] = {}
+        # Each file grows in place, since to join its chunks at the end would hold up the server.
+        self._parts: dict[str, io.BytesIO] = {}
         self._size = 0
 
     def _handle_msg(self, data: Any) -> None:
@@ -34,7 +36,7 @@ class Dropzone(JSComponent):
         for name, chunk in data.get("chunks", ()):
             self._size += len(chunk)
             if self._size <= MAX_UPLOAD_BYTES and len(self._parts) <= MAX_FILES:
-                self._parts.setdefault(str(name), []).append(bytes(chunk))
+                self._parts.setdefault(str(name), io.BytesIO()).write(chunk)
         self.received += 1
         if data.get("last"):
             parts, self._parts = self._parts, {}
@@ -44,4 +46,4 @@ class Dropzone(JSComponent):
                     "Zip the files, or open them with: probewave serve FILES"
                 )
             else:
-                self._on_files([Upload(name, b"".join(chunks)) for name, chunks in parts.items()])
+                self._on_files([Upload(name, content.getvalue()) for name, content in parts.items()])

@@ -1,22 +1,17 @@
 """A scenario's events as a table of text."""
 
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import partial
 
 from ...data.analysis.what_if.scenario import event_from_dict
 from ...data.errors import InputError
-from ...data.study import DAY
 from ...solver.simulation import Event, LaneChange
 from ...solver.simulation.changes import StretchEvent
 from ..views.look import FLOW, Look, Unit
 from .fields import Fields, typed_number
 from .readout import html_table
-
-# A time as the page writes it: h:mm with any seconds, and "+1d" for the next day.
-_CLOCK = re.compile(r"([-−])?(\d{1,2}):([0-5]\d)(?::([0-5]\d))?(?: *\+(\d{1,3})d)?")
 
 
 def changed_event(event: Event, changes: dict[str, float]) -> Event:
@@ -102,17 +97,8 @@ class EventCells:
     def edited(self, event: Event, column: str, text: str) -> Event:
         field, factor = self._columns[column]
         if field in ("start", "end") and self._look.time_axis.clock:
-            return changed_event(event, {field: self._clock_time(text, getattr(event, field))})
+            return changed_event(event, {field: self._look.typed_time(text, getattr(event, field))})
         value = typed_number(text, column)
         if field == "remaining" and not 0 <= value <= 100:
             raise InputError(f"{column} must be from 0 to 100, not {value:g}.")
         return changed_event(event, {field: value / factor})
-
-    def _clock_time(self, text: str, near: float) -> float:
-        """One that names no day and is outside the period is on the day nearest to the time that it replaces."""
-        if not (match := _CLOCK.fullmatch(text.strip())):
-            raise InputError(f"{text!r:.30} is not a time in hours and minutes. Type one such as 11:30 or 0:25:15.")
-        sign, *parts = match.groups()
-        seconds = sum(int(part or 0) * unit for part, unit in zip(parts, (3600, 60, 1, DAY), strict=True))
-        t, (first, last) = self._look.midnight + (-seconds if sign else seconds), self._look.period or (0, 0)
-        return t if sign or parts[-1] or first <= t <= last else t + DAY * round((near - t) / DAY)

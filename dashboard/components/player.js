@@ -11,7 +11,7 @@ export function render({model}) {
       <input type="range" aria-label="Playback time" step="any" style="flex: 1; min-width: 0; accent-color: ${model.cursor}">
       <output style="min-width: 52px; text-align: right; font-variant-numeric: tabular-nums"></output></div>
     <canvas role="img" aria-label="The road, with vehicles coloured by speed" style="width: 100%; height: ${HEIGHT}px; display: block; margin-top: 4px"></canvas>
-    <div class="help" style="display: flex; justify-content: space-between; gap: 8px; white-space: nowrap"><span></span><span></span><span></span></div>`
+    <div class="help" style="display: flex; justify-content: space-between; gap: 8px; white-space: nowrap"><span></span><span style="white-space: normal; text-align: center"></span><span></span></div>`
   const [button, rate, scrub, clock, canvas] = ["button", "select", "input", "output", "canvas"].map((tag) => box.querySelector(tag))
   const [entry, caption, exit] = box.querySelectorAll("span")
   let playback = null, spans = null, codes = null, cursors = null, now = 0, started = false, frame = null

@@ -1,3 +1,5 @@
+// Pixels. In less, the colour bar goes below the surface, which is seen from further away.
+const NARROW = 560
 let loadingPlotly = null
 
 export function render({model}) {
@@ -15,6 +17,10 @@ export function render({model}) {
     if (!model.figure.data || !plot.clientWidth) return
     if (!plot.data) plot.textContent = ""
     const {data, layout} = structuredClone(model.figure)
+    if (plot.clientWidth < NARROW) {
+      Object.assign(data[0].colorbar, {orientation: "h", y: -0.1, len: 0.9})
+      for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.3
+    }
     const size = {width: plot.clientWidth, height: plot.clientHeight}
     await window.Plotly.react(plot, data, {...layout, ...size}, {displayModeBar: false})
   }

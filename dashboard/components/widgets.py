@@ -24,7 +24,7 @@ def card(*parts: Any, grow: bool = False) -> Any:
 
 
 def room(*parts: Any, visible: bool = True) -> Any:
-    """A place that fills what is left. A grid in it goes by its width, and not by the page's."""
+    """A place that fills what is left, and scrolls beyond that. Unlike a grid, it can be hidden."""
     box = stack(*parts, grow=True, kind="room")
     box.visible = visible
     return box
@@ -54,5 +54,6 @@ def pane(plot: Plot, height: int | None = None) -> Any:
     """Shows a ``Plot`` that has Bokeh models of its own."""
     if height:
         plot.layout.update(height=height, sizing_mode="stretch_width")
+    plot.layout.css_classes = ["plot"]
     sizing, styles = plot.layout.sizing_mode, dict(plot.layout.styles)
     return pn.pane.Bokeh(plot.layout, margin=0, sizing_mode=sizing, styles=styles, css_classes=["plot"])

@@ -24,6 +24,7 @@ from ..data_sets import bundled_name
 from ..report.document import report_html
 from .export_jobs import bottlenecks_at, table_file
 
+# The tables are in metres whatever the page shows, and so is the length of their cells.
 STEP, CELL_DURATION, CELL_LENGTH = "Step (s)", "Cell duration (s)", "Cell length (m)"
 
 

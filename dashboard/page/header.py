@@ -18,7 +18,8 @@ def page_flags(state: State) -> dict[str, str]:
     """What the page's style sheet goes by."""
     return {
         "theme": "dark" if state.look.dark else "light",
-        "sidebar": "yes" if TABS[state.tab].has_sidebar else "no",
+        "tab": state.tab,
+        "sidebar": TABS[state.tab].sidebar,
         "exporting": "yes" if state.exporting else "no",
     }
 
@@ -38,7 +39,7 @@ class Header:
         self._last_shown[TABS[state.tab].group] = state.tab
         if scored := changed & {"look", "scored" if state.study.stations else "reconstruction"}:
             self._numbers = headline_numbers(state.reconstruction, state.look)
-        if scored or changed & {"tab", "name"}:
+        if scored or changed & {"tab", "study_name"}:
             self.strip.redraw()
         if changed & {"look", "tab", "exporting"}:
             self.tabs.redraw()

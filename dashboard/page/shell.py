@@ -55,6 +55,7 @@ class Page:
         self._rooms: dict[str, Any] = {}
         self._main = widgets.stack(grow=True)
         self.header, self.sidebar, self.export = Header(state), Sidebar(state), Export(state)
+        self._side = widgets.stack(self.sidebar.form)
         self._message = Form(state.actions, self._failure)
         state.param.watch(self._refresh, [*_WATCHED, "tab"])
         state.actions.param.watch(lambda event: self._message.redraw(), "message")
@@ -66,7 +67,7 @@ class Page:
         roots = {
             "tabs": self.header.tabs,
             "tools": self.header.tools,
-            "sidebar": self.sidebar.form,
+            "sidebar": self._side,
             "headline": self.header.strip,
             "main": self._main,
             "export": self.export.form,
@@ -111,7 +112,9 @@ class Page:
 
     def _show(self, tab: Tab) -> None:
         """A tab that was shown stays in the browser, hidden, so that it comes back at once."""
-        name = self.state.tab
+        name, controls = self.state.tab, tab.controls if tab.sidebar == "own" else self.sidebar.form
+        if self._side.objects != [controls]:
+            self._side.objects = [controls]
         for other, room in self._rooms.items():
             room.visible = other == name
         if name not in self._rooms:

@@ -25,7 +25,7 @@ class Sidebar:
         self._probes, self._diagram, self._view = ProbeControls(state), DiagramControls(state), ViewControls(state)
 
     def refresh(self, changed: set[str]) -> None:
-        if changed & _SHOWN and TABS[self.state.tab].has_sidebar:
+        if changed & _SHOWN and TABS[self.state.tab].sidebar == "reconstruction":
             self.form.redraw()
 
     def _html(self, fields: Fields) -> str:

@@ -32,7 +32,7 @@ def range_text(outcome: Outcome) -> str:
     return " to ".join(amount(end, "", digits, signed=True) for end in (low, high)) if high > low else ""
 
 
-def assumptions(reconstruction: Reconstruction, outcome: Outcome, look: Look | None = None) -> str:
+def assumptions(reconstruction: Reconstruction, outcome: Outcome, look: Look) -> str:
     """All the notes, but for a replay's verdict, which has a place of its own."""
     if not outcome.replay:
         notes = (paragraph(in_page_terms(note, look), "warning") for note in outcome.notes)

@@ -33,12 +33,17 @@ FORMATS = (
     "Probes, stations or both, as CSV, Excel or Parquet; NGSIM, PeMS, SUMO, GPX with a GeoJSON route, Mobile Century; "
     "or a saved study. Drop them together or one by one."
 )
+PLAIN_FILES = (
+    ("Stations", "time_s, position_m, count; and if you have them, station, lane, speed_m_s, occupancy"),
+    ("Probes", "vehicle_id, time_s, position_m"),
+)
+OTHER_TABLES = "Either is enough. Other titles, units and clocks are detected, and shown for you to check."
 
 
 class Data(Tab):
     group = "Data"
     live = True
-    has_sidebar = False
+    sidebar = "none"
     survives_restyling = True
 
     def __init__(self, state: State) -> None:
@@ -46,14 +51,14 @@ class Data(Tab):
         actions = state.actions
         self._files: list[Upload] = []
         self._options = ReadOptions()
-        self._previewed = self._reading = False
+        self._previewed = self._reading = self._sketched = False
         # Setting it stops the latest job, of which nothing more is then shown.
         self._stop = Event()
         self._dropzone = Dropzone(actions.guard(self._receive), actions.guard(self._refuse))
         self._status = ""
         self._found: Preview | None = None
         self._choices = ReadingForm(self._answer)
-        self._form, self._report, self._sketch = Form(actions, self._html), Readout(card=True, grow=True), ""
+        self._form, self._report = Form(actions, self._html), Readout(card=True, grow=True)
         bring = Readout(heading("Bring your own files", FORMATS))
         parts = {"files": widgets.card(bring, self._dropzone, self._form, grow=True), "report": self._report}
         self.layout = widgets.grid("files report", "minmax(0, 3fr) minmax(0, 2fr)", "minmax(0, 1fr)", parts, wide=parts)
@@ -64,7 +69,10 @@ class Data(Tab):
 
     def _redraw(self) -> None:
         self._form.redraw()
-        self._report.html = self._sketch + data_report(self.state.reconstruction, self.state.look)
+        sketch = what_was_read(self._found, self.state.look) if self._found and self._sketched else ""
+        self._report.html = group("sketch", sketch, kind="sketch") + data_report(
+            self.state.reconstruction, self.state.look
+        )
 
     def _tell(self, status: str) -> None:
         self._status = status
@@ -77,6 +85,10 @@ class Data(Tab):
             fields.button("Reconstruct", self._reconstruct, kind="primary"),
             fields.button("Remove the files", self._forget),
         )
+        if not (self._files or self._status):
+            return heading("The plainest files", OTHER_TABLES) + html_table(
+                ("File", "Columns"), PLAIN_FILES, words=(0, 1)
+            )
         files, choices = (self._found.files, self._found.choices) if self._found else ((), ())
         more = len(files) - MOST_FILES_SHOWN
         return group(
@@ -85,7 +97,7 @@ class Data(Tab):
             group("status", self._status or " ", kind="column status"),
             *(group(f"file {file.name}", _describe(file)) for file in files[:MOST_FILES_SHOWN]),
             paragraph(f"And {more:,} more files." * (more > 0)),
-            self._choices.html(fields, choices),
+            self._choices.html(fields, choices, self.state.look),
             kind="column spaced",
         )
 
@@ -115,7 +127,7 @@ class Data(Tab):
         self._keep([])
         self._stop.set()
         self._options, self._reading = ReadOptions(), False
-        self._status, self._sketch, self._found = "", "", None
+        self._status, self._found = "", None
         self._choices = ReadingForm(self._answer)
         self._redraw()
 
@@ -176,7 +188,7 @@ class Data(Tab):
 
     def _show_choices(self, found: Preview) -> None:
         self._found, self._previewed = found, True
-        self._sketch = f'<div class="sketch">{what_was_read(found)}</div>' if found.sketch is not None else ""
+        self._sketched = True
         self._redraw()
 
     def _read(self) -> None:
@@ -206,7 +218,7 @@ class Data(Tab):
 
     def _opened(self) -> None:
         again = "To read these files another way, change a choice. For others, remove them first."
-        self._status, self._sketch = paragraph(again * bool(self._files)), ""
+        self._status, self._sketched = paragraph(again * bool(self._files)), False
         self._redraw()
         self.state.tab = "overview"
 

@@ -53,7 +53,9 @@ class FittedValues:
 
     def _table(self, fields: Fields, values: list[FittedValue]) -> str:
         names: tuple[str, ...] = VALUE_COLUMNS
-        rows: list[dict[str, str]] = [dict(zip(names, value_row(value, self.state.look), strict=True)) for value in values]
+        rows: list[dict[str, str]] = [
+            dict(zip(names, value_row(value, self.state.look), strict=True)) for value in values
+        ]
         for number, (value, row) in enumerate(zip(values, rows, strict=True), start=1):
             row["Value"] = fields.text(f"Value {number}", row["Value"], partial(self._edit, value), bare=True)
         columns = [name for name in names if any(row[name] for row in rows)]

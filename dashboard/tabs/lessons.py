@@ -19,7 +19,7 @@ from .tab import Tab
 class Lessons(Tab):
     group = "Lessons"
     live = True
-    has_sidebar = False
+    sidebar = "none"
 
     def __init__(self, state: State) -> None:
         super().__init__(state)

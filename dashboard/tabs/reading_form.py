@@ -8,7 +8,9 @@ from ...data.errors import InputError
 from ...data.reading import Choice
 from ...data.reading.options import REPAIRS
 from ..components.fields import Fields, group
+from ..components.messages import in_page_terms
 from ..components.readout import heading, paragraph
+from ..views.look import Look
 
 _PAIR_OR_LIST = {"number pair": "two numbers", "text pair": "two times", "text list": "names"}
 _REPAIRS = "repairs_off"
@@ -26,19 +28,21 @@ class ReadingForm:
         self._given: dict[str, Any] = {}
         self._refused: dict[str, str] = {}
 
-    def html(self, fields: Fields, choices: Sequence[Choice]) -> str:
+    def html(self, fields: Fields, choices: Sequence[Choice], look: Look) -> str:
         # What must be answered comes first, and then stays there.
         pressing = [choice.group for choice in choices if choice.needed]
         self._groups = list(dict.fromkeys([*pressing, *self._groups, *_FIRST_GROUPS, *(c.group for c in choices)]))
-        cells = {name: [self._field(fields, each) for each in choices if each.group == name] for name in self._groups}
+        cells = {
+            name: [self._field(fields, each, look) for each in choices if each.group == name] for name in self._groups
+        }
         return "".join(
             group(name, heading(name), group("cells", *parts, kind="cells")) for name, parts in cells.items() if parts
         )
 
-    def _field(self, fields: Fields, choice: Choice) -> str:
+    def _field(self, fields: Fields, choice: Choice, look: Look) -> str:
         given, give = self._given.get(choice.field, choice.given), partial(self._give, choice)
         if choice.field == _REPAIRS:
-            return _repairs(fields, choice, given or (), give)
+            return _repairs(fields, choice, given or (), give, look)
         detected = "" if choice.detected is None else f"{_text(choice.detected) or 'none'} (detected)"
         help = "Needed. " * choice.needed + choice.help
         if choice.candidates and choice.kind == "text":
@@ -66,14 +70,15 @@ class ReadingForm:
                 self._type(choice, self._refused[choice.field])
 
 
-def _repairs(fields: Fields, choice: Choice, off: Sequence[str], give: Callable[[list[str]], None]) -> str:
+def _repairs(fields: Fields, choice: Choice, off: Sequence[str], give: Callable[[list[str]], None], look: Look) -> str:
     """A ticked box for each repair that the files call for."""
 
     def tick(name: str, on: bool) -> None:
         give([each for each in REPAIRS if (each in off and each != name) or (each == name and not on)])
 
     names = [name for name in REPAIRS if name in (*choice.candidates, *off)]
-    boxes = (fields.checkbox(f"{REPAIRS[name]} ({name})", name not in off, partial(tick, name)) for name in names)
+    labels = {name: f"{in_page_terms(REPAIRS[name], look)} ({name})" for name in names}
+    boxes = (fields.checkbox(label, name not in off, partial(tick, name)) for name, label in labels.items())
     return group(choice.field, paragraph(choice.help, "help"), *boxes, kind="column whole")
 
 

@@ -10,6 +10,7 @@ from ...data.reading import Preview
 from ...data.reading.previewing import Sketch
 from ..components.messages import in_page_terms
 from ..components.readout import heading, paragraph
+from ..views.look import Look
 
 WIDTH = 520  # px, as are the next five; the drawing is scaled to its card
 HEIGHT = 280
@@ -23,16 +24,16 @@ STATION_COLOUR = "#d9730d"  # apart from the tracks' blue for all kinds of colou
 _CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400)  # s
 
 
-def what_was_read(found: Preview) -> str:
+def what_was_read(found: Preview, look: Look) -> str:
     if found.sketch is None:
         return ""
     caution = "Only the start of a large file is shown." if found.partial else "Check that this is your road and day."
-    warnings = [paragraph(in_page_terms(text), "warning") for text in found.warnings[:MOST_WARNINGS]]
+    warnings = [paragraph(in_page_terms(text, look), "warning") for text in found.warnings[:MOST_WARNINGS]]
     more = len(found.warnings) - MOST_WARNINGS
     return "".join(
         [
             heading("What was read from your files", caution),
-            paragraph(found.outline),
+            paragraph(in_page_terms(found.outline, look)),
             _drawing(found.sketch),
             paragraph(_legend(found.sketch), "help"),
             *warnings,

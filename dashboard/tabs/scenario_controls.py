@@ -1,4 +1,4 @@
-"""The column beside the what-if plots: what to draw, the starting point, and the pinned scenarios."""
+"""What-if's sidebar: what to draw, the starting point, and the pinned scenarios."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -34,11 +34,11 @@ class ScenarioControls:
     """``on_ramps`` are the places of the replay's on-ramps, once it is fitted."""
 
     def __init__(self, state: State) -> None:
-        self.state, self.form = state, Form(state.actions, self._html, card=True, grow=True)
+        self.state, self.form = state, Form(state.actions, self._html)
         self.on_ramps: tuple[float, ...] = ()
         self._kinds = {False: next(iter(KINDS.values())), True: next(iter(REPLAY_KINDS.values()))}
         self._diagram = DiagramForm(lambda diagram: self.change(diagram=diagram), live=False)
-        self._notes = ""
+        self.notes = ""
         self._pinned: dict[Scenario, Outcome | None] = {}
 
     @property
@@ -51,7 +51,7 @@ class ScenarioControls:
         return self._kinds[self.scenario.start_from == "replay"]
 
     def show_answers(self, notes: str, pinned: Sequence[Outcome | None]) -> None:
-        self._notes, self._pinned = notes, dict(zip(self.state.pinned, pinned, strict=True))
+        self.notes, self._pinned = notes, dict(zip(self.state.pinned, pinned, strict=True))
         self.form.redraw()
 
     def _html(self, fields: Fields) -> str:
@@ -91,7 +91,7 @@ class ScenarioControls:
                 kind="row",
             ),
             group("pinned", self._pinned_html(fields)),
-            group("notes", self._notes),
+            group("notes", self.notes, kind="column beside"),
             kind="column spaced",
         )
 

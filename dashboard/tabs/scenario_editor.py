@@ -10,7 +10,7 @@ from ...data.analysis.what_if.outcome import Outcome
 from ...solver.simulation import Event
 from ..components import widgets
 from ..components.event_table import EventCells
-from ..components.fields import Fields
+from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.player import Player, Scene
 from ..components.readout import Readout, paragraph
@@ -48,11 +48,10 @@ class ScenarioEditor:
         self.layout = widgets.grid(areas, "repeat(3, minmax(0, 1fr))", rows, parts, wide=[*first, "play"])
 
     def _table_html(self, fields: Fields) -> str:
+        table = paragraph("No event yet. Draw one on the Scenario plot, or press Add in the controls.", "help")
         if events := self._controls.scenario.events:
-            return self._cells.editable_table(fields, events, self._set_events)
-        return paragraph(
-            "No event yet. Draw one on the Scenario plot, or press Add. It can then be edited here.", "help"
-        )
+            table = self._cells.editable_table(fields, events, self._set_events)
+        return table + group("notes", self._controls.notes, kind="column below")
 
     def _listen_to_plots(self, tab: Tab) -> None:
         scenario, guard = self._views.scenario, self.state.actions.guard
@@ -77,16 +76,19 @@ class ScenarioEditor:
         self._outcome = None
         self._show_numbers([("of the scenario", "Working out the answer…")])
 
-    def show(self, outcome: Outcome | None, pinned: Sequence[Outcome | None]) -> None:
+    def show(self, outcome: Outcome | None, pinned: Sequence[Outcome | None], problem: str) -> None:
+        """``problem`` says why there is no outcome, as HTML."""
         self._outcome, self._player.visible = outcome, outcome is not None
         self.show_range("")
+        self._table.redraw()
         if outcome:
             self._views.draw_curves(self.state.reconstruction, outcome, pinned)
             self._draw_maps()
             return
+        self._numbers.html = problem
         for plot in self._views.all:
             plot.clear()
-            plot.notice("No result: see the note under the controls.")
+            plot.notice("No result: see the note above.")
 
     def show_range(self, span: str) -> None:
         self._show_numbers(outcome_numbers(self._outcome, self.state.look, span) if self._outcome else [])

@@ -20,6 +20,7 @@ ABOUT = (
     "Each runs every method on five random draws of training probes, with the sidebar’s other settings as they are "
     "when it starts. Lines are means, and shading spans the draws. The page stays live meanwhile."
 )
+IDLE = paragraph("The plot fills in as the runs finish.", "help")
 NO_PROBES = (
     "A sweep varies the probes, and this data set has none. To see what fewer stations would cost, open Methods and "
     "move “Stations used”."
@@ -34,14 +35,18 @@ class _Runner:
         self._so_far: SweepProgress | None = None
         self._stop = Event()
         self.running, self._status = False, ""
-        self._form = Form(state.actions, self._html, card=True, styles={"min-height": "7.2em"})
+        self._form = Form(state.actions, self._html, card=True)
         self._plot_container = widgets.stack(grow=True)
         self.layout = widgets.stack(self._form, self._plot_container, grow=True)
 
     def _html(self, fields: Fields) -> str:
         run = fields.button(self._label, self._start, kind="primary", enabled=not self.running)
         cancel = fields.button("Cancel", self.stop) if self.running else ""
-        return group("sweep", group("buttons", run, cancel, kind="row"), self._status)
+        return group(
+            "sweep",
+            group("buttons", run, cancel, kind="row"),
+            group("status", self._status or IDLE, kind="column status"),
+        )
 
     def _tell(self, status: str) -> None:
         self._status = status

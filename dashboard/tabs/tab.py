@@ -14,7 +14,8 @@ ZOOM_MILLISECONDS = 60
 class Tab(ABC):
     """It is built when first shown, and again for each study, unit system and theme unless it ``survives_restyling``.
 
-    A ``live`` tab follows a drag; the others wait until the controls rest. The headline goes with the sidebar.
+    A ``live`` tab follows a drag; the others wait until the controls rest. ``sidebar`` is "reconstruction", which
+    comes with the headline; "own", for its ``controls``; or "none".
     ``group`` is its tab in the header, and ``title`` tells it from the others there. ``uses`` names the controls that
     not every view has a use for: "method", "rule" (which probes train), "lines", "window", and "diagram" if it needs
     that even where the method does not.
@@ -25,9 +26,10 @@ class Tab(ABC):
     uses: ClassVar[tuple[str, ...]] = ("method", "rule", "diagram")
     needs_probes: ClassVar[bool] = False
     live: ClassVar[bool] = False
-    has_sidebar: ClassVar[bool] = True
+    sidebar: ClassVar[str] = "reconstruction"
     survives_restyling: ClassVar[bool] = False
     layout: Any
+    controls: Any
 
     def __init__(self, state: State) -> None:
         self.state = state

@@ -46,7 +46,7 @@ class Answers:
 class WhatIf(Tab):
     group = "What-if"
     live = True
-    has_sidebar = False
+    sidebar = "own"
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -58,8 +58,7 @@ class WhatIf(Tab):
         self._answers, self._solving, self._panel, self._verdict = Answers({}), False, ANSWER, ""
         self._job, self._range_job = LatestJob(state.actions), LatestJob(state.actions)
         self._bar = Form(state.actions, self._bar_html)
-        parts = {"main": widgets.stack(self._bar, *self._rooms.values(), grow=True), "controls": self._controls.form}
-        self.layout = widgets.grid("controls main", "23em minmax(0, 1fr)", "minmax(0, 1fr)", parts, wide=parts)
+        self.layout, self.controls = widgets.stack(self._bar, *self._rooms.values(), grow=True), self._controls.form
 
     def _bar_html(self, fields: Fields) -> str:
         panels = fields.choices("Part", {name: name for name in self._rooms}, self._panel, self._choose_panel)
@@ -101,10 +100,10 @@ class WhatIf(Tab):
         problem = (
             paragraph(in_page_terms(str(answers.outcomes[scenario]), state.look), "error") if outcome is None else ""
         )
-        self._verdict = verdict(outcome.replay) if outcome and outcome.replay else problem
+        self._verdict = verdict(outcome.replay) if outcome and outcome.replay else problem * (self._panel != ANSWER)
         self._controls.on_ramps = answers.replay.on_ramps if answers.replay else ()
-        self._controls.show_answers(assumptions(reconstruction, outcome, state.look) if outcome else problem, pinned)
-        self._editor.show(outcome, pinned)
+        self._controls.show_answers(assumptions(reconstruction, outcome, state.look) if outcome else "", pinned)
+        self._editor.show(outcome, pinned, problem)
         self._show_panel()
         if outcome:
             self._range_job.start(partial(range_text, outcome), self._editor.show_range)
