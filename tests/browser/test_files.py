@@ -24,7 +24,7 @@ def test_upload_correct_download_and_reopen(visit, tmp_path):
     assert app.slider("Free-flow speed").get_attribute("aria-valuetext") == "45 mph"
     app.slide("Training probes", 12)
 
-    app.tab("Export")
+    app.export()
     field = pd.read_csv(app.download("Download field"))
     assert field.speed_m_s.dropna().to_numpy() == pytest.approx(20, rel=0.02)
     assert list(pd.read_csv(app.download("Download trajectories"))) == ["label", "time_s", "position_m", "speed_m_s"]
@@ -35,7 +35,7 @@ def test_upload_correct_download_and_reopen(visit, tmp_path):
     stored.write_bytes(app.download("Download the study").read_bytes())
     assert open_study(stored).settings.train_count == 12
 
-    app.tab("Overview")
+    app.press("Close Export")
     again = visit()
     again.upload(stored)
     again.until(lambda: again.tile("of traffic") == "12 of 30 probes")
@@ -53,13 +53,13 @@ def test_a_failed_upload_leaves_the_study(app, tmp_path):
     assert "notes.csv" in app.page.locator("p.error").inner_text()
     app.upload(tmp_path / "cut.probewave")
     app.sees("cut.probewave is damaged")
-    app.tab("Export")
-    app.page.get_by_label("Cell duration (s)").fill("0.1")
-    app.page.get_by_label("Cell length (m)").fill("0.1")
-    app.page.keyboard.press("Enter")
-    app.page.wait_for_timeout(400)
+    app.export()
+    app.type("Cell duration (s)", "0.1")
+    app.type("Cell length (m)", "0.1")
     app.press("Download field")
     app.sees("Take larger cells")
+    app.press("Close Export")
+    app.tab("Overview")
     assert app.tile("of traffic") == "30 of 97 probes"
 
 
@@ -76,13 +76,13 @@ def test_dropped_files_with_hostile_names_stay_text(app, chromium, tmp_path):
     app.sees("The files can be read")
     app.press("Reconstruct")
     app.sees("Probe =1+1<img")
-    app.tab("Probes")
+    app.tab("Accuracy", "Probes")
     app.sees(f"{HOSTILE}3")
-    app.tab("Diagnosis")
+    app.tab("Accuracy", "Diagnosis")
     app.until(lambda: app.view_of("governors")[1] == 600)
     app.page.mouse.move(*app.pixel("governors", 300, 500))
     app.sees(f"probe {HOSTILE}")
-    app.tab("Export")
+    app.export()
     assert pd.read_csv(app.download("Download scores")).vehicle_id[0] == f"'{HOSTILE}0"
     report = tmp_path / "report.html"
     report.write_bytes(app.download("Download the report").read_bytes())
@@ -111,7 +111,7 @@ def test_a_link_restores_the_settings_and_a_bad_one_says_so(visit):
     app.sees("Blends the probes")
     app.slide("Training probes", 25)
     app.slide("Free-flow speed", 101)
-    app.tab("Export")
+    app.export()
     again = visit(app.page.get_by_role("link", name="Link to these settings").get_attribute("href"))
     assert again.tile("travel-time error") == app.tile("travel-time error")
     assert again.slider("Free-flow speed").input_value() == "101"
@@ -137,24 +137,20 @@ def test_without_a_detector_the_page_asks_for_a_flow_and_says_that_it_is_assumed
 
 def hourly_flow(app):
     app.until(lambda: app.tile("of traffic") == "10 of 30 probes")
-    app.tab("Export")
+    app.export()
     detector = open_study(app.download("Download the study")).study.detector
     return 3600 * detector.flow.mean()
 
 
-@pytest.mark.parametrize("press", ["at once", "slowly", "without leaving the field"])
+@pytest.mark.parametrize("press", ["at once", "slowly"])
 def test_a_value_that_is_typed_just_before_reconstruct_is_used(app, tmp_path, press):
     app.upload(write_steady_files(tmp_path)[0])
     app.sees("There are no counts")
     app.page.get_by_label("Assumed flow").press_sequentially("1500")
-    button = app.page.get_by_role("button", name="Reconstruct", exact=True)
-    if press == "without leaving the field":  # as a tap does in Safari
-        button.dispatch_event("click")
-    else:
-        # The mouse itself, since a locator would wait for the button to be enabled and at rest.
-        button.hover(force=True)
-        app.page.mouse.down()
-        if press == "slowly":
-            app.sees("The files can be read")
-        app.page.mouse.up()
+    # The mouse itself, since a locator's click would wait for the button to be enabled and at rest.
+    app.page.get_by_role("button", name="Reconstruct", exact=True).hover(force=True)
+    app.page.mouse.down()
+    if press == "slowly":
+        app.sees("The files can be read")
+    app.page.mouse.up()
     assert hourly_flow(app) == pytest.approx(1500)

@@ -12,17 +12,28 @@ def tab(tmp_path):
     tab, jobs = Data(State([as_first_shown(steady_study())])), []
     tab._receive([Upload("probes.csv", write_steady_files(tmp_path)[0].read_bytes())])
     run = tab.state.actions.in_background
-    tab.state.actions.in_background = lambda *job: jobs.append(job)
-    tab.run_jobs = lambda: [run(*jobs.pop(0)) for _ in list(jobs)]
+
+    def run_jobs():
+        waiting, jobs[:] = jobs[:], []
+        tab.state.actions.in_background = run
+        for job in waiting:
+            run(*job)
+        tab.state.actions.in_background = hold
+        return waiting
+
+    def hold(*job):
+        jobs.append(job)
+
+    tab.state.actions.in_background, tab.run_jobs = hold, run_jobs
     return tab
 
 
 def type_flow(tab, text):
-    tab._form._fields["assumed_flow"]._widget.param.update(value_input=text, value=text)
+    tab._form.use("Assumed flow (veh/h)", text)
 
 
 def press_reconstruct(tab):
-    tab._buttons[0].clicks += 1
+    tab._form.use("Reconstruct")
 
 
 def test_a_value_that_arrives_after_the_press_is_read(tab):

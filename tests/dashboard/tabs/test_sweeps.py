@@ -15,12 +15,13 @@ def tab():
 def test_an_empty_plot_names_the_button_that_fills_it(tab):
     runner = tab._runners[1]
     assert runner._view._notice.text == "Press “Sweep the sampling interval”."
-    runner._run.clicks += 1
-    assert runner._view._notice.text == "" and "Finished 60 of 60 runs" in runner._status.html
+    runner._form.use("Sweep the sampling interval")
+    assert runner._view._notice.text == "" and "Finished 60 of 60 runs" in runner._form.html
 
 
 def test_a_sweep_stops_when_its_session_closes(tab):
     runner = tab._runners[1]
-    runner._status.param.watch(lambda event: "0 of 60" in event.new and tab.close(), "html")
-    runner._run.clicks += 1
-    assert "Stopped after 0 of 60 runs" in runner._status.html and not runner.running
+    show = runner._show
+    runner._show = lambda so_far: (show(so_far), tab.close())
+    runner._form.use("Sweep the sampling interval")
+    assert "Stopped after 0 of 60 runs" in runner._form.html and not runner.running
