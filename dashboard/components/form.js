@@ -58,7 +58,12 @@ export function render({model}) {
   }
 
   const box = followHtml(model, settle)
-  box.addEventListener("click", ({target}) => target.matches("button[data-action]") && ask(target))
+  box.addEventListener("click", ({target}) => {
+    if (!target.matches("button[data-action]")) return
+    // A tap need not take the focus from a text box, which has then not sent what was typed.
+    inHand?.blur()
+    ask(target)
+  })
   box.addEventListener("input", ({target}) => {
     if (target.type === "range" && target.dataset.live) ask(target, target.value)
     else if (target.type === "range") showSliderValue(inHand = target, target.valueAsNumber)

@@ -154,3 +154,10 @@ def test_a_value_that_is_typed_just_before_reconstruct_is_used(app, tmp_path, pr
         app.sees("The files can be read")
     app.page.mouse.up()
     assert hourly_flow(app) == pytest.approx(1500)
+
+
+def test_a_value_is_used_even_if_the_press_leaves_the_focus_in_its_box(app, tmp_path):
+    app.upload(write_steady_files(tmp_path)[0])
+    app.page.get_by_label("Assumed flow").press_sequentially("1500")
+    app.page.get_by_role("button", name="Reconstruct", exact=True).dispatch_event("click")
+    assert hourly_flow(app) == pytest.approx(1500)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ....solver.arrays import Floats
-from ....solver.simulation import AlineaMeter, Clearance, Event, LaneChange, RampMeter, SlowVehicle
+from ....solver.simulation import AlineaMeter, Clearance, Event, LaneChange, RampDemand, RampMeter, SlowVehicle
 from ....solver.simulation.changes import RampEvent
 from ....solver.simulation.replay.interventions import links_under
 from ....solver.simulation.replay.run import Run
@@ -55,11 +55,12 @@ def replay_notes(replay: Replay, scenario: Scenario, run: Run, travel_time: Floa
             f"Vehicles are still waiting {LONGEST_RUN_ON / HOUR:g} hours after the period's end, where the run stops. "
             "The delay is a lower bound."
         )
-    only_clears = scenario.demand_scale == 1 and {type(event) for event in scenario.events} == {Clearance}
-    if only_clears and run.delay(replay.free_speed).sum() / HOUR > replay.delay + NOTABLE_DELAY:
+    only_relieves = scenario.demand_scale <= 1 and all(map(_relieves, scenario.events))
+    if only_relieves and run.delay(replay.free_speed).sum() / HOUR > replay.delay + NOTABLE_DELAY:
         warnings.append(
-            "Clearing adds delay here, because the traffic that it releases queues at a bottleneck further on, and can "
-            "break it down sooner. That is sensitive to the fitted capacities, so go by the range."
+            "This relief adds delay, because the traffic that it releases queues at a bottleneck further on, and can "
+            "break it down at a time when the day did not. The data cannot tell whether that would happen. If the "
+            "added delay rests on it, the range reaches the answer without it."
         )
     assumptions = "No one diverts, leaves at another time or stays at home, and each off-ramp keeps its share."
     if (worst := np.nanmax([0, *np.abs(travel_time - replay.travel_time)])) > DIVERTING_SECONDS:
@@ -68,6 +69,11 @@ def replay_notes(replay: Replay, scenario: Scenario, run: Run, travel_time: Floa
         )
     events = _event_notes(replay, scenario.events, reconstruction.study.frame)
     return (*warnings, *events, assumptions, _capacity_drop(replay, scenario), *_limits(replay, run, reconstruction))
+
+
+def _relieves(event: Event) -> bool:
+    more_lanes = isinstance(event, LaneChange) and event.lanes > 0
+    return isinstance(event, Clearance) or more_lanes or (isinstance(event, RampDemand) and event.scale < 1)
 
 
 def _capacity_drop(replay: Replay, scenario: Scenario) -> str:

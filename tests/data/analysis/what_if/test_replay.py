@@ -127,9 +127,9 @@ def test_a_clearance_that_adds_delay_says_why():
         edits = [Edit("discharge", 9000, discharge), Edit("capacity_drop", 9000, 0.35), Edit("discharge", 5400, 1.0)]
         outcome = what_if(lwr("lane drop"), on_replay(Clearance(5400, 1800, 2700), edits=edits))
         adds.append(outcome.added_delay > NOTABLE_DELAY)
-        assert bool(noted(outcome, "Clearing adds delay")) == adds[-1]
+        assert bool(noted(outcome, "This relief adds delay")) == adds[-1]
     assert any(adds) and not all(adds)
-    assert not noted(what_if(lwr(), on_replay(Clearance(4200, 4860, 6000))), "Clearing adds delay")
+    assert not noted(what_if(lwr(), on_replay(Clearance(4200, 4860, 6000))), "This relief adds delay")
 
 
 def test_a_poor_fit_is_said_first():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from probewave.data import Scenario, read_study, reconstruct, what_if
-from probewave.solver import Clearance, Incident
+from probewave.solver import Clearance, Incident, LaneChange
 from probewave.solver.simulation.replay.alternatives import alternatives, answer_range
 from support.replay_roads import PERIODS, bottleneck, delay, plain_road
 from support.shared import shared_file
@@ -38,8 +38,9 @@ def test_a_closure_on_the_same_road_still_surely_adds_delay():
 
 
 @pytest.mark.slow
-def test_a_real_day_cannot_tell_whether_an_early_clearance_helps():
+@pytest.mark.parametrize("relief", [Clearance(18000, 22500, 25000), LaneChange(17000, 18500, 22500, 25000, 1)])
+def test_a_real_day_cannot_tell_whether_early_relief_helps(relief):
     road = reconstruct(read_study(counts=shared_file("i24/stations_2024-07-11.csv.gz")))
-    outcome = what_if(road, Scenario(events=[Clearance(18000, 22500, 25000)], start_from="replay"))
+    outcome = what_if(road, Scenario(events=[relief], start_from="replay"))
     low, high = outcome.added_delay_range
-    assert low < 0 < outcome.added_delay < high and "break it down" in outcome.notes[0]
+    assert low < 0 < outcome.added_delay < high and "The data cannot tell" in outcome.notes[0]
