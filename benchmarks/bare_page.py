@@ -1,7 +1,11 @@
-"""The yardstick for the page: plain Bokeh with the same figures, pushing the same arrays, solved beforehand."""
+"""The yardstick for the page: plain Bokeh with the same figures, pushing the same arrays, solved beforehand.
+
+It has both of the page's patches to Bokeh.
+"""
 
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from bokeh.document import Document
@@ -10,15 +14,21 @@ from bokeh.models import Slider
 from bokeh.server.server import Server
 from painting import SPEEDS
 
+from probewave.dashboard import page as page_package
+from probewave.dashboard.app.server_tuning import tune_process
 from probewave.dashboard.app.state import as_first_shown
 from probewave.dashboard.views import label_plane
 from probewave.dashboard.views.focus import default_vehicle
 from probewave.dashboard.views.gallery import draw_gallery
 from probewave.dashboard.views.look import Look
+from probewave.dashboard.views.plot import Plot
 from probewave.dashboard.views.road import TimeSpacePlot
-from probewave.data import reconstruct, simulated_hour
+from probewave.data import Reconstruction, reconstruct, simulated_hour
 
-SIZES = {"road": (738, 330), "trajectory": (365, 315), "flow-density": (144, 122), "speed-spacing": (144, 122)}
+# The figures' sizes on the page at 1440 x 900.
+SIZES = {"road": (728, 370), "trajectory": (360, 350)}
+SMALL = 360, 238
+QUICK_PAINT = (Path(page_package.__file__).with_name("quick_paint.js")).read_text(encoding="utf-8")
 
 
 def main(port: int, method: str) -> None:
@@ -26,24 +36,28 @@ def main(port: int, method: str) -> None:
     first = reconstruct(study, replace(as_first_shown(study).settings, method=method))
     look, choice = Look.of(study), default_vehicle(first)
 
-    def sources(plots: dict[str, Any]) -> list[Any]:
-        return [renderer.data_source for plot in plots.values() for renderer in plot.renderers.values()]
+    def overview(result: Reconstruction) -> list[Plot]:
+        plots = draw_gallery(result, look, choice)
+        plots["road"].draw(result, "training")
+        return [plots[name] for name in ("road", "trajectory", "surface", "velocity", "histogram")]
 
-    # The page sizes its fields to its plots. These are their sizes at 1440 x 900.
-    TimeSpacePlot.pixels, label_plane.PIXELS = (142, 323), (120, 140)
+    def sources(plots: list[Plot]) -> list[Any]:
+        return [renderer.data_source for plot in plots for renderer in plot.renderers.values()]
+
+    # The page sizes its fields to its plots.
+    TimeSpacePlot.pixels, label_plane.PIXELS = (160, 316), (100, 140)
     frames = {}
     for speed in SPEEDS:
         settings = replace(first.settings, diagram=replace(first.diagram, v_max=speed / 3.6))
-        plots = draw_gallery(reconstruct(study, settings, reuse=first), look, choice)
-        frames[speed] = [dict(source.data) for source in sources(plots)]
+        frames[speed] = [dict(source.data) for source in sources(overview(reconstruct(study, settings, reuse=first)))]
     # Like the page, it sends only the layers that a move changes.
     moving = [i for i, (a, b) in enumerate(zip(frames[SPEEDS[0]], frames[SPEEDS[1]], strict=True)) if _differ(a, b)]
 
     def page(document: Document) -> None:
-        plots = draw_gallery(first, look, choice)
-        figures, live = [plot.figure for plot in plots.values()], sources(plots)
+        plots = overview(first)
+        figures, live = [plot.figure for plot in plots], sources(plots)
         for figure in figures:
-            width, height = SIZES.get(figure.name, (365, 285))
+            width, height = SIZES.get(figure.name, SMALL)
             figure.update(sizing_mode="fixed", width=width, height=height)
         slider = Slider(start=0, end=200, value=0, name="speed")
 
@@ -54,8 +68,10 @@ def main(port: int, method: str) -> None:
             document.unhold()
 
         slider.on_change("value", push)
-        document.add_root(row(column(slider, *figures[5:]), column(row(*figures[:2]), row(*figures[2:5]))))
+        document.add_root(row(slider, column(row(*figures[:2]), row(*figures[2:]))))
+        document.template = f"{{% block postamble %}}<script>{QUICK_PAINT}</script>{{% endblock %}}"
 
+    tune_process()
     server = Server({"/": page}, address="127.0.0.1", port=port, allow_websocket_origin=[f"127.0.0.1:{port}"])
     server.run_until_shutdown()
 

@@ -1,133 +1,128 @@
-"""30 sessions that join within 45 s, and move a slider every 2 to 6 s: python benchmarks/classroom.py [PROCESSES]
+"""Classes that join at once, and then each move a slider every 2 to 6 s: python benchmarks/classroom.py [PROCESSES]
 
-Thirty browsers would measure this machine's painting, so the students speak Bokeh's protocol directly. One real
-Chromium works beside them. Memory is read from /proc, so this runs on Linux.
+Thirty browsers would measure this machine's painting, so the students speak Bokeh's protocol. One real Chromium works
+beside them once all have arrived. Each class gets a new server, which has solved nothing but its opening page. Memory
+and processor time are read from /proc, so this runs on Linux.
 """
 
 import asyncio
-import json
-import random
+import os
 import re
 import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from painting import browser, median_to_paint
 from playwright.sync_api import sync_playwright
-from tornado.httpclient import AsyncHTTPClient, HTTPRequest
-from tornado.websocket import websocket_connect
+from student import Student
+from tornado.httpclient import AsyncHTTPClient
 
-STUDENTS, ARRIVAL_SECONDS, MOVES, ROUNDS = 30, 45, 15, 2
-# Sessions are dropped this long after their last connection, and Bokeh looks for them every 17 s.
-LIFETIME_SECONDS = 30
-
-
-class Student:
-    def __init__(self, number: int) -> None:
-        self.random = random.Random(number)
-        self.latencies: list[float] = []
-
-    async def attend(self, url: str) -> None:
-        await asyncio.sleep(self.random.uniform(0, ARRIVAL_SECONDS))
-        start = time.perf_counter()
-        page = (await AsyncHTTPClient().fetch(url, request_timeout=120)).body.decode()
-        token = re.findall(r'"token":"([^"]+)"', page)[0]
-        self.socket = await websocket_connect(
-            HTTPRequest(f"ws{url[4:]}/ws", request_timeout=120), subprotocols=["bokeh", token]
-        )
-        await self._receive('"ACK"')
-        await self._send("PULL-DOC-REQ", {})
-        document = await self._receive('"roots"')
-        self.joining = time.perf_counter() - start
-        slider = _slider_id(json.loads(document), "Training probes")
-        await self._event("document_ready", [])
-        for count in self.random.sample(range(10, 44), MOVES):
-            await asyncio.sleep(self.random.uniform(2, 6))
-            start = time.perf_counter()
-            await self._event("data_event", [["model", {"id": slider}], ["data", count]])
-            answer = await self._receive('"answered"')
-            self.latencies.append(time.perf_counter() - start)
-            assert re.findall(r"(\d+) of 97 probes", answer) == [str(count)], "an answer is not this session's own"
-            assert "did not work" not in answer
-        self.socket.close()
-
-    async def _send(self, kind: str, content: dict[str, Any]) -> None:
-        for part in ({"msgid": str(self.random.random()), "msgtype": kind}, {}, content):
-            await self.socket.write_message(json.dumps(part))
-
-    async def _event(self, name: str, entries: list[Any]) -> None:
-        event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
-        await self._send(
-            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
-        )
-
-    async def _receive(self, marker: str) -> str:
-        while True:
-            message = await asyncio.wait_for(self.socket.read_message(), 120)
-            assert message is not None, "the server closed the connection"
-            if isinstance(message, str) and marker in message:
-                return message
+# The sliders that a student moves in turn, and their values. Few pairs of them repeat, so few solves are shared.
+HOUR = "", {"Training probes": range(10, 44), "Free-flow speed": range(70, 103)}
+CORRIDOR = "?data=corridor", {"Stations used": range(5, 17), "Hold out one station in": range(2, 11)}
+# Students, the seconds within which they join, and their road.
+CLASSES = [(30, 45, HOUR), (30, 10, HOUR), (60, 45, HOUR), (30, 45, CORRIDOR)]
+MOVES = 14
+LONE_JOINS = 10
 
 
-def _slider_id(node: Any, label: str) -> str | None:
-    if isinstance(node, dict):
-        data = node.get("attributes", {}).get("data")
-        if isinstance(data, dict) and data.get("attributes", {}).get("label") == label:
-            return node["id"]
-        node = list(node.values())
-    return next(filter(None, (_slider_id(part, label) for part in node)), None) if isinstance(node, list) else None
+def processes_of(pid: int) -> list[Path]:
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [Path(f"/proc/{pid}"), *(each for child in children for each in processes_of(int(child)))]
 
 
 def megabytes(pid: int) -> float:
-    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    own = int(re.findall(r"Pss:\s+(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text())[0]) / 1024
-    return own + sum(megabytes(int(child)) for child in children)
+    sizes = (re.findall(r"Pss:\s+(\d+)", (each / "smaps_rollup").read_text())[0] for each in processes_of(pid))
+    return sum(map(int, sizes)) / 1024
 
 
-def teacher(url: str) -> float:
-    time.sleep(ARRIVAL_SECONDS)
+def cpu_seconds(pid: int) -> float:
+    ticks = (tick for each in processes_of(pid) for tick in (each / "stat").read_text().rsplit(")")[-1].split()[11:13])
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+
+
+@contextmanager
+def class_server(processes: int, log: IO[str]) -> Iterator[tuple[Any, str]]:
+    """As the teaching guide starts it."""
+    port, folder = browser.free_port(), Path(__file__).parents[1] / "dashboard"
+    command = [sys.executable, "-m", "panel", "serve", folder, "--address", "127.0.0.1", "--port", port, "--warm"]
+    command += ["--allow-websocket-origin", f"127.0.0.1:{port}", "--num-procs", processes]
+    with browser.running([*command, "--unused-session-lifetime", 30_000], port, log) as server:
+        yield server, f"http://127.0.0.1:{port}/dashboard"
+
+
+async def cost_of_a_join(url: str, pid: int) -> float:
+    """In the server's processor seconds, with whatever the page does in its first second."""
+    spent = []
+    for number in range(LONE_JOINS):
+        before, student = cpu_seconds(pid), Student(number)
+        await student.join(url)
+        await asyncio.sleep(1)
+        spent.append(cpu_seconds(pid) - before)
+    return statistics.median(spent)
+
+
+async def attend(student: Student, url: str, arrival: float, sliders: dict[str, range]) -> Student:
+    await asyncio.sleep(student.random.uniform(0, arrival))
+    await student.join(url)
+    # Neither slider is given the value that it has, so each move is solved and drawn.
+    values = {name: student.random.sample([v for v in span if v != 4], MOVES // 2) for name, span in sliders.items()}
+    for turn in range(MOVES):
+        await asyncio.sleep(student.random.uniform(2, 6))
+        slider = list(sliders)[turn % 2]
+        await student.move(slider, values[slider].pop())
+    student.socket.close()
+    return student
+
+
+async def lesson(url: str, size: int, arrival: float, sliders: dict[str, range]) -> list[Any]:
+    attending = (attend(Student(number), url, arrival, sliders) for number in range(size))
+    return await asyncio.gather(*attending, return_exceptions=True)
+
+
+def teacher(url: str, arrival: float) -> float:
+    time.sleep(arrival)
     with sync_playwright() as playwright:
         app = browser.Dashboard(browser.launch_chromium(playwright), url)
         return median_to_paint(app.slider("Free-flow speed"), values=range(84, 94), pause=1500)
 
 
-async def lesson(url: str) -> list[Student]:
-    AsyncHTTPClient.configure(None, max_clients=STUDENTS)
-    students = [Student(number) for number in range(STUDENTS)]
-    await asyncio.gather(*(student.attend(url) for student in students))
-    return students
-
-
 def spread(seconds: list[float]) -> str:
-    return f"{statistics.median(seconds) * 1e3:.0f} / {statistics.quantiles(seconds, n=20)[-1] * 1e3:.0f}"
+    return f"{statistics.median(seconds):.2f} / {statistics.quantiles(seconds, n=20, method='inclusive')[-1]:.2f}"
 
 
 def main(processes: int) -> None:
-    port, folder = browser.free_port(), Path(__file__).parents[1] / "dashboard"
-    command = [sys.executable, "-m", "panel", "serve", folder, "--address", "127.0.0.1", "--port", port, "--warm"]
-    command += ["--allow-websocket-origin", f"127.0.0.1:{port}", "--num-procs", processes]
-    command += ["--unused-session-lifetime", LIFETIME_SECONDS * 1000]
-    url = f"http://127.0.0.1:{port}/dashboard"
-    with tempfile.TemporaryFile("w+") as log, browser.running(command, port, log) as server:
-        print(f"{processes} process(es), {megabytes(server.pid):.0f} MB at the start. Times: median / 95%.\n")
-        print(
-            "| Class | Join, ms | Slider to answer, ms | Chromium to paint, ms | MB in class | MB after |\n"
-            + "|---" * 6
-            + "|"
-        )
-        for number in range(1, ROUNDS + 1):
-            with ThreadPoolExecutor() as pool:
-                painting = pool.submit(teacher, url)
-                students = asyncio.run(lesson(url))
-            during = megabytes(server.pid)
-            time.sleep(LIFETIME_SECONDS + 20)
-            joins, moves = [s.joining for s in students], [each for s in students for each in s.latencies]
-            numbers = (f"{value:.0f}" for value in (painting.result(), during, megabytes(server.pid)))
-            print("|", " | ".join([str(number), spread(joins), spread(moves), *numbers]), "|", flush=True)
+    AsyncHTTPClient.configure(None, max_clients=1000)
+    with tempfile.TemporaryFile("w+") as log:
+        with class_server(processes, log) as (server, url):
+            print(f"{processes} process(es), {megabytes(server.pid):.0f} MB at the start.")
+            for name, (query, _) in (("hour", HOUR), ("corridor", CORRIDOR)):
+                print(f"A join to the {name} costs {asyncio.run(cost_of_a_join(url + query, server.pid)):.2f} CPU s.")
+        columns = "Class", "Join, s", "Slider while they join, s", "Slider after, s", "Chromium to paint, s", "Dropped"
+        print(f"\nTimes: median / 95%.\n\n| {' | '.join(columns)} | MB |\n" + "|---" * 7 + "|")
+        for size, arrival, (query, sliders) in CLASSES:
+            with class_server(processes, log) as (server, url), ThreadPoolExecutor() as pool:
+                painting = pool.submit(teacher, url, arrival)
+                outcomes = asyncio.run(lesson(url + query, size, arrival, sliders))
+                painted, memory = painting.result() / 1000, megabytes(server.pid)
+            students = [each for each in outcomes if isinstance(each, Student)]
+            for failure in {repr(each) for each in outcomes if not isinstance(each, Student)}:
+                print(failure, file=sys.stderr)
+            full, answers = max(each.joined for each in students), [a for each in students for a in each.answers]
+            times = (
+                [each.joining for each in students],
+                [seconds for start, seconds in answers if start <= full],
+                [seconds for start, seconds in answers if start > full],
+            )
+            name = f"{size} in {arrival} s" + ", on the corridor" * bool(query)
+            cells = name, *map(spread, times), f"{painted:.2f}", size - len(students), f"{memory:.0f}"
+            print("|", " | ".join(map(str, cells)), "|", flush=True)
         log.seek(0)
         print(f"\nErrors in the server's log: {log.read().count('Traceback')}")
 

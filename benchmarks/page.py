@@ -1,20 +1,31 @@
-"""Start-up, and slider to painted plots, beside a bare Bokeh page and on a real corridor.
+"""Start-up, and slider to painted plots beside a bare Bokeh page and on a real corridor.
 
-python benchmarks/page.py [hour | corridor]
+python benchmarks/page.py [start | hour | corridor]
+
+The start is timed beside that of the first release, which is unpacked from git.
 """
 
+import io
+import os
 import statistics
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from painting import browser, first_plot, median_to_paint
+from painting import SPEEDS, browser, first_plot, median_to_paint
 from playwright.sync_api import sync_playwright
 from timing import median_seconds
 
-CORRIDOR = Path(__file__).resolve().parents[2] / "shared" / "i24" / "stations_2024-07-11.csv.gz"
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "3a19365"
+LAUNCHES = 5
+CORRIDOR = ROOT.parent / "shared" / "i24" / "stations_2024-07-11.csv.gz"
 VIEW = {"width": 1440, "height": 900}
 # A move in each frame for a second and a half. Gives the pictures painted meanwhile, and the time from the last move
 # until its own picture is painted.
@@ -25,7 +36,7 @@ _DRAG = """async (slider) => {
     if (data !== shown) { shown = data; pictures++; last = performance.now() } }
   view.repainted.connect(note)
   for (let start = performance.now(), value = 60; performance.now() - start < 1500; await frame()) {
-    slider.value = value++; slider.dispatchEvent(new Event("input"))
+    slider.value = value++; slider.dispatchEvent(new Event("input", {bubbles: true}))
   }
   const released = performance.now(), during = pictures
   await new Promise((done) => setTimeout(done, 1500))
@@ -45,16 +56,16 @@ def visit_seconds(chromium: Any, url: str) -> float:
     return seconds
 
 
-def bare_milliseconds(chromium: Any, method: str) -> float:
+@contextmanager
+def bare_page(chromium: Any, method: str) -> Iterator[Any]:
     port = browser.free_port()
     with browser.running(
         [sys.executable, Path(__file__).with_name("bare_page.py"), port, method], port, subprocess.DEVNULL
     ):
         page = chromium.new_page(viewport=VIEW)
         first_plot(page, f"http://127.0.0.1:{port}/")
-        milliseconds = median_to_paint(page.locator("body"), f"({browser.FIND})('speed').value = value")
+        yield page.locator("body")
         page.close()
-    return milliseconds
 
 
 def corridor() -> None:
@@ -70,41 +81,67 @@ def corridor() -> None:
             app.until(lambda app=app: app.layer("trajectory", "band", "xs"))
             painted, solved = [], []
             for value in values:
-                painted.append(median_to_paint(app.slider(label), values=range(value, value + 1), pause=300))
+                painted.append(median_to_paint(app.slider(label), values=[value], pause=300))
                 app.page.wait_for_timeout(300)
                 solved.append(float(app.tile("to solve").removesuffix(" ms").replace(",", "")))
             print(f"| {label} | {statistics.median(painted):.0f} | {statistics.median(solved):.0f} |")
             app.close()
 
 
-def hour() -> None:
+def unpack(commit: str, folder: Path) -> None:
+    """So that ``folder`` on PYTHONPATH imports that commit, with its bytecode compiled as an install's is."""
+    archive = subprocess.check_output(["git", "archive", commit, "solver", "data", "dashboard"], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / "probewave", filter="data")
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+
+
+def launch_and_visit(chromium: Any, path: str) -> tuple[float, float]:
+    """Seconds from the command to the first plot, and a later visitor's."""
+    os.environ["PYTHONPATH"], launched = path, time.perf_counter()
+    with browser.served(log=subprocess.DEVNULL) as url:
+        starting = time.perf_counter() - launched
+        del os.environ["PYTHONPATH"]
+        first = starting + visit_seconds(chromium, url)
+        return first, statistics.median(visit_seconds(chromium, url) for _ in range(3))
+
+
+def start() -> None:
     command = [Path(sys.executable).with_name("probewave"), "--help"]
     print(f"probewave --help: {median_seconds(lambda: subprocess.run(command, capture_output=True, check=True)):.2f} s")
-    pace = median_seconds(lambda: sum(i * i for i in range(2_000_000)))
-    print(f"Python sums 2 million squares in {pace:.2f} s")
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        unpack(RELEASE, Path(folder))
+        chromium = browser.launch_chromium(playwright)
+        turns = [[*launch_and_visit(chromium, ""), *launch_and_visit(chromium, folder)] for _ in range(LAUNCHES)]
+    medians = [statistics.median(times) for times in zip(*turns, strict=True)]
+    print(f"\n| Wait | Seconds | {RELEASE} | Ratio |\n|---|---|---|---|")
+    for index, wait in enumerate(("Launch to first plot", "A later visitor, with nothing cached")):
+        now, then = medians[index::2]
+        print(f"| {wait} | {now:.1f} | {then:.1f} | {now / then:.2f} |")
+
+
+def hour() -> None:
+    """The two pages take turns, since the machine's pace drifts."""
+    print("\n| Method | To paint, ms | Bare Bokeh, ms | Ratio | Drag, pictures/s | Settles in, ms |")
+    print("|---|---|---|---|---|---|")
     with sync_playwright() as playwright:
         chromium = browser.launch_chromium(playwright)
-        launched = time.perf_counter()
-        with browser.served(log=subprocess.DEVNULL) as url:
-            starting = time.perf_counter() - launched
-            print(f"Launch to first plot: {starting + visit_seconds(chromium, url):.1f} s")
-            print(f"A later visitor: {statistics.median(visit_seconds(chromium, url) for _ in range(5)):.1f} s\n")
-            print("| Method | To paint, ms | Bare Bokeh, ms | Ratio | Drag, pictures/s | Settles in, ms |")
-            print("|---|---|---|---|---|---|")
-            for method in ("lax-hopf", "fused"):
+        for method in ("lax-hopf", "fused"):
+            # A server of its own, which has solved none of these speeds before.
+            with browser.served(log=subprocess.DEVNULL) as url, bare_page(chromium, method) as bare:
                 app = browser.Dashboard(chromium, f"{url}?method={method}")
-                slider = app.slider("Free-flow speed")
-                ours = median_to_paint(slider)
-                pictures, settles = map(
-                    statistics.median, zip(*(slider.evaluate(_DRAG) for _ in range(5)), strict=True)
-                )
-                drag = f"{pictures / 1.5:.0f} | {settles:.0f}"
+                slider, push = app.slider("Free-flow speed"), f"({browser.FIND})('speed').value = value"
+                turns = [
+                    (median_to_paint(slider, values=[speed]), median_to_paint(bare, push, [speed])) for speed in SPEEDS
+                ]
+                ours, theirs = map(statistics.median, zip(*turns, strict=True))
+                pictures, settles = slider.evaluate(_DRAG)
                 app.close()
-                bare = bare_milliseconds(chromium, method)
-                print(f"| `{method}` | {ours:.0f} | {bare:.0f} | {ours / bare:.2f} | {drag} |")
+            drag = f"{pictures / 1.5:.0f} | {settles:.0f}"
+            print(f"| `{method}` | {ours:.0f} | {theirs:.0f} | {ours / theirs:.2f} | {drag} |")
 
 
 if __name__ == "__main__":
-    parts = {"hour": hour, "corridor": corridor}
+    parts = {"start": start, "hour": hour, "corridor": corridor}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -2,6 +2,7 @@
 
 import statistics
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from support import browser
 __all__ = ["MOVE_SLIDER", "SPEEDS", "browser", "first_plot", "median_to_paint"]
 
 SPEEDS = range(84, 114)
-MOVE_SLIDER = "slider.value = value; slider.dispatchEvent(new Event('input'))"
+MOVE_SLIDER = "slider.value = value; slider.dispatchEvent(new Event('input', {bubbles: true}))"
 # Resolves once each field's plot has been painted with its new image, and that frame is done. A field that is
 # the same once the server has answered is not waited for: a corridor's may hardly depend on the diagram.
 _TO_PAINT = """async (slider, value) => {
@@ -33,9 +34,17 @@ _TO_PAINT = """async (slider, value) => {
   await new Promise((done) => setTimeout(done))
   return performance.now() - start
 }""".replace("FIND", browser.FIND)
+# The road's canvas has the many colours of a field, whichever way the page built it.
+_ROAD_IS_PAINTED = """() => {
+  const road = window.Bokeh?.documents && (FIND)("road"), view = road && Bokeh.index.find_one(road)
+  if (!view?.is_idle) return false
+  const {canvas, ctx} = view.canvas_view.primary
+  const row = canvas.width && ctx.getImageData(0, canvas.height / 3, canvas.width, 1)
+  return row && new Set(new Uint32Array(row.data.buffer)).size > 30
+}""".replace("FIND", browser.FIND)
 
 
-def median_to_paint(slider: Any, move: str = MOVE_SLIDER, values: range = SPEEDS, pause: int = 600) -> float:
+def median_to_paint(slider: Any, move: str = MOVE_SLIDER, values: Iterable[int] = SPEEDS, pause: int = 600) -> float:
     """Milliseconds. ``move`` is a script that sets ``slider`` to ``value``."""
     times = []
     for value in values:
@@ -47,7 +56,4 @@ def median_to_paint(slider: Any, move: str = MOVE_SLIDER, values: range = SPEEDS
 def first_plot(page: Any, url: str) -> None:
     """Returns once the road is painted."""
     page.goto(url, wait_until="commit")
-    road = f"({browser.FIND})('road')"
-    page.wait_for_function(
-        f"window.Bokeh?.documents?.[0] && {road} && Bokeh.index.find_one({road})?.is_idle", polling=25
-    )
+    page.wait_for_function(_ROAD_IS_PAINTED, polling=25)

@@ -29,11 +29,11 @@ def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
     bundled, dark = as_first_shown(simulated_hour()), query.get("theme") == "dark"
     own = [offered] if offered else []
     state, problem = None, ""
-    if offered:
-        share(offered)
+    share(offered or bundled)
     if query.keys() & LINK_KEYS:
         try:
-            linked = from_query(query, as_first_shown(linked_study(query)))
+            share(usual := as_first_shown(linked_study(query)))
+            linked = from_query(query, usual)
             others = {each.study: each for each in (bundled, *own) if each.study is not linked.study}
             state = State([linked, *others.values()], dark=dark)
         except InputError as error:

@@ -12,31 +12,35 @@ from ..data_sets import bundled_name
 
 # Reconstructions kept: about one for each stop of a slider.
 MOST_KEPT = 64
-# And the most that they may have taken to solve together. It stands for their memory, of about 100 MB a second.
-MOST_KEPT_SECONDS = 3.0
+# And the most that they may have taken to solve together. It stands for their memory, of up to 250 MB a second.
+MOST_KEPT_SECONDS = 1.5
 
 Key = tuple[Study, Settings]
 _lock = Lock()
-_offered: set[Study] = set()
+# What new visitors see, which is always kept.
+_opening: dict[Key, Reconstruction] = {}
 # The one that was used last comes last.
 _kept: dict[Key, Reconstruction] = {}
 _bands: WeakKeyDictionary[Reconstruction, Band | None] = WeakKeyDictionary()
 
 
 def share(saved: SavedStudy) -> None:
-    """For the study that the server offers everyone. An upload is its visitor's own, and goes with their session."""
-    _offered.add(saved.study)
+    """For a study that the server offers everyone. An upload is its visitor's own, and goes with their session."""
+    if (key := (saved.study, saved.settings)) not in _opening:
+        _opening[key] = reconstruct(*key)
 
 
 def solve(study: Study, settings: Settings, reuse: Reconstruction | None = None) -> Reconstruction:
     """``reconstruct``. It is safe to call in a thread."""
-    if study not in _offered and not bundled_name(study):
-        return reconstruct(study, settings, reuse=reuse)
     key = study, settings
+    if key in _opening:
+        return _opening[key]
+    if not (bundled_name(study) or any(offered is study for offered, _ in list(_opening))):
+        return reconstruct(study, settings, reuse=reuse)
     solved = _kept.get(key) or reconstruct(study, settings, reuse=reuse)
     with _lock:
         _kept[key] = solved = _kept.pop(key, solved)
-        while len(_kept) > 1 and _too_many():
+        while _too_many():
             del _kept[next(iter(_kept))]
     return solved
 

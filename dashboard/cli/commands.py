@@ -21,10 +21,11 @@ from .what_if import answer, read_scenario
 
 def serve(args: argparse.Namespace) -> None:
     from ..app.server import serve
+    from ..app.solving import share
     from ..app.state import as_first_shown
 
     saved = open_from_flags(args, as_first_shown)
-    reconstruct(saved.study, saved.settings)  # so that bad input is told here, and not in the browser
+    share(saved)  # which solves it, so that bad input is told here, and not in the browser
     serve(saved, port=args.port, browser=not args.no_browser)
 
 

@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import panel as pn
 import param
+from tornado.ioloop import IOLoop
 
 from ...data.errors import InputError
 
@@ -39,7 +40,7 @@ class Actions(param.Parameterized):
         self._until_solved: list[Callable[[], None]] = []
         self._until_loaded: list[Callable[[], None]] | None = None
         if self._document and self.served:
-            self._until_loaded = []
+            self._loop, self._until_loaded = IOLoop.current(), []
             self._document.on_event("document_ready", self._loaded)
 
     @property
@@ -103,16 +104,21 @@ class Actions(param.Parameterized):
     def from_thread(self, action: Callable[[], object]) -> None:
         """Run ``action`` on the session's own thread. Where there is no server, run it at once."""
         if self._document and self.served:
-            self._document.add_next_tick_callback(lambda: self._run_once_loaded(action))
+            # By way of the event loop. Panel can lose a callback that another thread adds while it sends an update.
+            self._loop.add_callback(self._on_next_tick, action)
         elif not self._closed:
             self.guard(action, keep_message=True)()
+
+    def _on_next_tick(self, action: Callable[[], object]) -> None:
+        if self._document and not self._closed:
+            self._document.add_next_tick_callback(lambda: self._run_once_loaded(action))
 
     def _run_once_loaded(self, action: Callable[[], object]) -> None:
         """Panel drops an update that is made while the browser is loading the page."""
         if self._until_loaded is None:
             self.guard(action, keep_message=True)()
         else:
-            self._until_loaded.append(lambda: self.from_thread(action))
+            self._until_loaded.append(lambda: self._on_next_tick(action))
 
     def _loaded(self, event: object) -> None:
         waiting, self._until_loaded = self._until_loaded or [], None

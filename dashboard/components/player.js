@@ -64,8 +64,7 @@ export function render({model}) {
       const shade = palette[Math.min(Math.floor(pace * palette.length), palette.length - 1)]
       present.push({i, shade, x: (from + (to - from) * (along - step)) / UNKNOWN * width})
     }
-    // The model has no lanes: rows only keep the vehicles from hiding each other.
-    const rows = vehicles * playback.stride > 400 ? 4 : 1, length = rows > 1 ? 4 : 6
+    const {rows} = playback, length = rows > 1 ? 4 : 6
     for (const {i, shade, x} of present) {
       pen.beginPath()
       pen.fillStyle = shade

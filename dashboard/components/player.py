@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,6 +19,8 @@ from .readout import TEXT_CSS
 MOST_VEHICLES = 2500
 # Points on each vehicle's path: enough to show it stop and go.
 SAMPLES = 96
+# With more vehicles than this in a scene, the strip has several rows. They keep vehicles apart, and are not lanes.
+MOST_IN_ONE_ROW, ROWS = 400, 4
 # Positions travel as 16-bit shares of the road. The highest code means that a position is unknown.
 UNKNOWN = 65535
 
@@ -58,6 +60,11 @@ class Player(JSComponent):
         look, traffic = self._look, scene.traffic
         first, last = labels_in_view(traffic, scene.times, scene.places)
         stride = max(math.ceil((last - first) / MOST_VEHICLES), 1)
+        many = last - first > MOST_IN_ONE_ROW
+        if not self._started:
+            # In whole sets of rows, so that no vehicle changes its row when the rest arrive.
+            ahead, last = labels_in_view(replace(traffic, labels=(first, last)), (self._moment,) * 2, scene.places, 1)
+            first += (ahead - first) // (ROWS * stride) * ROWS * stride
         marked = [(label, role) for label, role in scene.marked if traffic.labels[0] <= label <= traffic.labels[1]]
         labels = np.append(np.arange(math.ceil(first), last + 1e-9, stride), [label for label, _ in marked])
         span, samples = (scene.times, SAMPLES) if self._started else ((self._moment - 0.5, self._moment + 0.5), 2)
@@ -70,6 +77,7 @@ class Player(JSComponent):
             "rings": [colour(role, look.dark) for _, role in marked],
             "ringed": "probes" if any(role != "estimate" for _, role in marked) else "selected vehicle",
             "stride": stride,
+            "rows": ROWS if many else 1,
             "times": list(look.times(scene.times)),
             "moment": self._moment - look.midnight,
             "clock": look.time_axis.clock,

@@ -10,11 +10,12 @@ export function render({model}) {
   const report = () => model.send_msg(["has", version, figure.inner_width, figure.inner_height])
 
   function apply() {
-    const {since = 0, changes = []} = model.patch
-    if (!card || !changes.length) return
+    const {since, changes, arrays} = model.patch
+    if (!card || !changes) return
     // A patch was missed, as can happen while the page loads.
     if (since > version) return report()
-    for (const [id, values] of changes) card.document.get_model_by_id(id).setv(values)
+    const unpack = (_, value) => value?.gap ? NaN : value?.array === undefined ? value : arrays[value.array]
+    for (const [id, values] of JSON.parse(changes, unpack)) card.document.get_model_by_id(id).setv(values)
     version = model.patch.version
   }
 

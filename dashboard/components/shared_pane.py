@@ -1,7 +1,10 @@
 """Shows a plot whose Bokeh models all sessions share. Only the browser gets models of its own."""
 
+import json
+import re
 from typing import Any, ClassVar
 
+import numpy as np
 import param
 from panel.custom import JSComponent
 
@@ -9,6 +12,9 @@ from ..views.plot import Plot
 from ..views.sharing import SessionValues, blueprint_of
 from .actions import Actions
 from .assets import source
+
+# A JSON string, or one of the numbers that Python writes and JSON lacks.
+_STRING_OR_NOT_FINITE = re.compile(r'("(?:[^"\\]|\\.)*")|NaN|-?Infinity')
 
 
 class SharedPane(JSComponent):
@@ -34,7 +40,7 @@ class SharedPane(JSComponent):
             self._sent = version
             # The count makes a patch that is sent again differ from the first.
             count = self.patch.get("count", 0) + 1
-            self.patch = {"count": count, "since": since, "version": version, "changes": changes}
+            self.patch = {"count": count, "since": since, "version": version, **_packed(changes)}
 
     def _handle_msg(self, data: Any) -> None:
         """The browser tells the version that it has and the plot's size, or a click, or a zoom."""
@@ -52,3 +58,17 @@ class SharedPane(JSComponent):
             self._values.note(figure.x_range, start=left, end=right)
             self._values.note(figure.y_range, start=bottom, end=top)
             plot.zoomed()
+
+
+def _packed(changes: object) -> dict[str, Any]:
+    """As JSON text beside a list of its arrays. Bokeh would search each item of a plain list for models."""
+    arrays: list[np.ndarray] = []
+
+    def number_of(array: Any) -> Any:
+        if not isinstance(array, np.ndarray):
+            return array.item()
+        arrays.append(array)
+        return {"array": len(arrays) - 1}
+
+    text = json.dumps(changes, default=number_of, separators=(",", ":"))
+    return {"changes": _STRING_OR_NOT_FINITE.sub(lambda found: found[1] or '{"gap":1}', text), "arrays": arrays}

@@ -46,10 +46,13 @@ def centres(span: Span, count: int) -> Floats:
     return span[0] + (np.arange(count) + 0.5) * (span[1] - span[0]) / count
 
 
-def labels_in_view(traffic: Traffic, times: Span, places: Span) -> Span:
-    """From the last vehicle that leaves before the view starts to the first that enters after it ends."""
+def labels_in_view(traffic: Traffic, times: Span, places: Span, rounds: int = 2) -> Span:
+    """From the last vehicle that leaves before the view starts to the first that enters after it ends.
+
+    Each of the ``rounds`` finds them 200 times more closely.
+    """
     first, last = traffic.labels
-    for _ in range(2):
+    for _ in range(rounds):
         labels = np.linspace(first, last, 200)
         enters, leaves = traffic.surface.crossing_time(labels, np.array(places)[:, None])
         first = labels[leaves < times[0]].max(initial=first)

@@ -1,0 +1,86 @@
+"""A visitor who speaks Bokeh's protocol directly, and sends what a browser would."""
+
+import asyncio
+import json
+import random
+import re
+import time
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import urljoin, urlsplit
+
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+# After this long without an answer, the visitor counts as dropped.
+PATIENCE_SECONDS = 120
+PLOT_PIXELS = 640, 320
+
+
+class Student:
+    """``joining`` and ``answers`` are in seconds."""
+
+    def __init__(self, number: int) -> None:
+        self.random = random.Random(number)
+        self.answers: list[tuple[float, float]] = []
+
+    async def join(self, url: str) -> None:
+        """With nothing cached: the page, its scripts, and the document."""
+        start, client = time.perf_counter(), AsyncHTTPClient()
+        page = (await client.fetch(url, request_timeout=PATIENCE_SECONDS)).body.decode()
+        scripts = re.findall(r'<script[^>]* src="([^"]+)"', page)
+        await asyncio.gather(*(client.fetch(urljoin(url, src), request_timeout=PATIENCE_SECONDS) for src in scripts))
+        socket = urlsplit(url)._replace(scheme="ws", query="").geturl() + "/ws"
+        self.socket = await websocket_connect(
+            HTTPRequest(socket, request_timeout=PATIENCE_SECONDS),
+            subprotocols=["bokeh", re.findall(r'"token":"([^"]+)"', page)[0]],
+        )
+        await self._receive('"ACK"')
+        await self._send("PULL-DOC-REQ", {})
+        components = dict(_components(json.loads(await self._receive('"roots"'))))
+        self.joined = time.perf_counter()
+        self.joining = self.joined - start
+        (self._sidebar,) = (id for id, data in components.items() if 'data-action="Data set"' in data.get("html", ""))
+        await self._event("document_ready", [])
+        for id, data in components.items():
+            if "blueprint" in data:
+                await self._tell(id, ["has", dict(data["patch"].get("entries", ())).get("version", 0), *PLOT_PIXELS])
+
+    async def move(self, slider: str, value: int) -> None:
+        """Notes when it started and how long the answer took."""
+        start = time.perf_counter()
+        await self._tell(self._sidebar, [slider, str(value)])
+        answer = await self._receive('"answered"')
+        self.answers.append((start, time.perf_counter() - start))
+        shown = re.findall(rf'data-value=\\"([\d.]+)\\" aria-label=\\"{slider}\\"', answer)
+        assert [round(float(each)) for each in shown] == [value], f"an answer is not this session's own: {slider} {value} {shown} {len(answer)}"
+
+    async def _tell(self, component: str, data: list[Any]) -> None:
+        await self._event("data_event", [["model", {"id": component}], ["data", data]])
+
+    async def _event(self, name: str, entries: list[Any]) -> None:
+        event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
+        await self._send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+        )
+
+    async def _send(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": str(self.random.random()), "msgtype": kind}, {}, content):
+            await self.socket.write_message(json.dumps(part))
+
+    async def _receive(self, marker: str) -> str:
+        while True:
+            message = await asyncio.wait_for(self.socket.read_message(), PATIENCE_SECONDS)
+            assert message is not None, "the server closed the connection"
+            if isinstance(message, str) and marker in message:
+                return message
+
+
+def _components(node: Any) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The id and the parameters of each of the page's own components."""
+    if isinstance(node, dict):
+        if "esm" in (attributes := node.get("attributes", {})):
+            yield node["id"], attributes["data"]["attributes"]
+        node = list(node.values())
+    for part in node if isinstance(node, list) else ():
+        yield from _components(part)
