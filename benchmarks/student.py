@@ -53,7 +53,9 @@ class Student:
         answer = await self._receive('"answered"')
         self.answers.append((start, time.perf_counter() - start))
         shown = re.findall(rf'data-value=\\"([\d.]+)\\" aria-label=\\"{slider}\\"', answer)
-        assert [round(float(each)) for each in shown] == [value], f"an answer is not this session's own: {slider} {value} {shown} {len(answer)}"
+        assert [round(float(each)) for each in shown] == [value], (
+            f"an answer is not this session's own: {slider} {value} {shown} {len(answer)}"
+        )
 
     async def _tell(self, component: str, data: list[Any]) -> None:
         await self._event("data_event", [["model", {"id": component}], ["data", data]])

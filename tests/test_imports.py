@@ -22,6 +22,7 @@ LAYERS = {
         "report",
         "lessons",
         "app/days",
+        "app/solving",
         "app/state",
         "app/links",
         "tabs",

@@ -20,6 +20,7 @@ def tune_process() -> None:
     """Once a process, before its first page."""
     # The libraries' objects live for good. Left in the collector's care, they cost a pause of 0.2 s now and then.
     gc.freeze()
+    gc.enable()
     gc.set_threshold(20_000, 10, 10)
     sys.setswitchinterval(SWITCH_INTERVAL)
     send_without_delay()

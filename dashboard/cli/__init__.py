@@ -1,5 +1,6 @@
 """The probewave command. Only the standard library loads until there is work to do, so that --help is instant."""
 
+import gc
 import io
 import os
 import sys
@@ -32,6 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     args = make_parser().parse_args(argv)
+    if args.command == "serve":
+        # The libraries make no garbage as they load, and looking for it is a tenth of the wait. tune_process ends this.
+        gc.disable()
     from ...data.errors import InputError
     from . import commands
 

@@ -133,25 +133,27 @@ class Actions(param.Parameterized):
         Work that ends within ``patience`` seconds is shown as part of this action, which saves a second update.
         """
         outcome: Future[T] = Future()
+        shown_at_once: Future[bool] = Future()
+
+        def finish() -> None:
+            always()
+            done(outcome.result())
 
         def run() -> None:
             try:
                 outcome.set_result(work())
             except Exception as error:
                 outcome.set_exception(error)
-
-        def finish() -> None:
-            always()
-            done(outcome.result())
+            if self.served and not shown_at_once.result():
+                self.from_thread(finish)
 
         if self.served:
             Thread(target=run, daemon=True).start()
         else:
             run()
-        if not self.served or (patience and wait([outcome], patience).done):
+        shown_at_once.set_result(not self.served or bool(patience and wait([outcome], patience).done))
+        if shown_at_once.result():
             finish()
-        else:
-            outcome.add_done_callback(lambda _: self.from_thread(finish))
 
     def close(self) -> None:
         """The visitor has left. What their threads still report is dropped."""

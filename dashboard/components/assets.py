@@ -4,6 +4,8 @@ from pathlib import Path
 
 import panel as pn
 
+from ..views.look import CLOCK_JS
+
 FOLDER = Path(__file__).parent
 
 
@@ -17,4 +19,11 @@ def bundled_url(pattern: str) -> str:
     return f"static/extensions/panel/{max(dist.glob(f'bundled/{pattern}')).relative_to(dist).as_posix()}"
 
 
+def rendered_by(function: str) -> str:
+    """A component's module, which only names a function of ``SCRIPT``. Panel would compile it for each instance."""
+    return f"export const render = {function}"
+
+
+# The page's template holds it.
+SCRIPT = CLOCK_JS + "".join(source(path.name) for path in sorted(FOLDER.glob("*.js")))
 CONTROL_CSS = source("controls.css")

@@ -10,7 +10,7 @@ async function filesOf(entry) {
   return files
 }
 
-export function render({model}) {
+function renderDropzone({model}) {
   const box = document.createElement("div")
   box.style.cssText = "border: 2px dashed var(--line); border-radius: 8px; padding: 14px; text-align: center"
   box.innerHTML = `<p style="margin: 0 0 8px"><b>Drop files, a folder or a zip here</b></p>

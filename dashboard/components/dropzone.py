@@ -10,7 +10,7 @@ from panel.custom import JSComponent
 
 from ...data.reading import Upload
 from ...data.reading.limits import MAX_FILES, MAX_UPLOAD_BYTES
-from .assets import CONTROL_CSS, source
+from .assets import CONTROL_CSS, rendered_by
 
 
 class Dropzone(JSComponent):
@@ -19,7 +19,7 @@ class Dropzone(JSComponent):
     room: Any = param.Integer(default=MAX_UPLOAD_BYTES, doc="Bytes that may still be added.")
     received: Any = param.Integer(default=0)
 
-    _esm = source("dropzone.js")
+    _esm = rendered_by("renderDropzone")
     _stylesheets: ClassVar[list[Any]] = [CONTROL_CSS]
 
     def __init__(self, on_files: Callable[[list[Upload]], None], on_refusal: Callable[[str], None]) -> None:

@@ -15,7 +15,7 @@ function download({name, content}) {
   setTimeout(() => URL.revokeObjectURL(href), 60000)
 }
 
-export function render({model}) {
+function renderForm({model}) {
   // One request is in flight at a time. Of a control's values that wait for it, only the newest is kept.
   const waiting = new Map()
   let inFlight = null, timeout = null, inHand = null, focused = null

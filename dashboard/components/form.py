@@ -6,11 +6,10 @@ from typing import Any, ClassVar
 
 import param
 
-from ..views.look import CLOCK_JS
 from .actions import Actions
-from .assets import CONTROL_CSS, source
+from .assets import CONTROL_CSS, rendered_by
 from .fields import Fields
-from .readout import FOLLOW_HTML_JS, TEXT_CSS, Readout
+from .readout import TEXT_CSS, Readout
 
 
 class Form(Readout):
@@ -22,7 +21,7 @@ class Form(Readout):
 
     answered: Any = param.Integer(default=0)
 
-    _esm = CLOCK_JS + FOLLOW_HTML_JS + source("form.js")
+    _esm = rendered_by("renderForm")
     _stylesheets: ClassVar[list[Any]] = [TEXT_CSS, CONTROL_CSS]
 
     def __init__(

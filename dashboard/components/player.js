@@ -3,7 +3,7 @@ const UNKNOWN = 65535
 // Pixels: room for four rows of vehicles.
 const HEIGHT = 38
 
-export function render({model}) {
+function renderPlayer({model}) {
   const box = document.createElement("div")
   box.innerHTML = `<div style="display: flex; gap: 8px; align-items: center">
       <button style="width: 6.2em; flex: none">▶ Play</button>

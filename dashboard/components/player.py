@@ -10,9 +10,9 @@ import param
 from panel.custom import JSComponent
 
 from ..views.colours import PALETTES, colour
-from ..views.look import CLOCK_JS, Look
+from ..views.look import Look
 from ..views.sampling import Span, Traffic, labels_in_view
-from .assets import CONTROL_CSS, source
+from .assets import CONTROL_CSS, rendered_by
 from .readout import TEXT_CSS
 
 # Vehicles sent to the browser. With more, every n-th is played, to keep the message near half a megabyte.
@@ -44,7 +44,7 @@ class Player(JSComponent):
     packed_paths: Any = param.Bytes(default=b"")
     playback: Any = param.Dict(default={})
 
-    _esm = CLOCK_JS + source("player.js")
+    _esm = rendered_by("renderPlayer")
     _stylesheets: ClassVar[list[Any]] = [TEXT_CSS, CONTROL_CSS]
 
     def __init__(self, channel: str, look: Look) -> None:

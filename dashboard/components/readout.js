@@ -25,3 +25,5 @@ function followHtml(model, shown = () => {}) {
   show()
   return box
 }
+
+const renderReadout = ({model}) => followHtml(model)

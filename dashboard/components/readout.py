@@ -9,10 +9,9 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from .assets import bundled_url, source
+from .assets import bundled_url, rendered_by, source
 
 TEXT_CSS = source("readout.css")
-FOLLOW_HTML_JS = source("morph.js") + source("readout.js")
 
 
 class Readout(JSComponent):
@@ -24,7 +23,7 @@ class Readout(JSComponent):
     html: Any = param.String()
     katex: Any = param.String(default=bundled_url("katex/*/dist/katex.min.js"))
 
-    _esm = FOLLOW_HTML_JS + "export const render = ({model}) => followHtml(model)"
+    _esm = rendered_by("renderReadout")
     _stylesheets: ClassVar[list[Any]] = [TEXT_CSS]
 
     def __init__(self, html: str = "", *, card: bool = False, grow: bool = False, **params: Any) -> None:

@@ -11,7 +11,7 @@ from panel.custom import JSComponent
 from ..views.plot import Plot
 from ..views.sharing import SessionValues, blueprint_of
 from .actions import Actions
-from .assets import source
+from .assets import rendered_by
 
 # A JSON string, or one of the numbers that Python writes and JSON lacks.
 _STRING_OR_NOT_FINITE = re.compile(r'("(?:[^"\\]|\\.)*")|NaN|-?Infinity')
@@ -23,7 +23,7 @@ class SharedPane(JSComponent):
     blueprint: Any = param.String()
     patch: Any = param.Dict(default={})
 
-    _esm = source("shared_pane.js")
+    _esm = rendered_by("renderSharedPane")
     _stylesheets: ClassVar[list[Any]] = [":host { position: relative } .frame { position: absolute; inset: 0 }"]
 
     def __init__(self, plot: Plot, actions: Actions) -> None:

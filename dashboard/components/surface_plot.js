@@ -2,7 +2,7 @@
 const NARROW = 560
 let loadingPlotly = null
 
-export function render({model}) {
+function renderSurfacePlot({model}) {
   const box = document.createElement("div")
   box.style.cssText = "position: absolute; inset: 0; overflow: hidden"
   box.innerHTML = `<div style="height: 100%">Loading the 3D view…</div>

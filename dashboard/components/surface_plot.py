@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from .assets import CONTROL_CSS, bundled_url, source
+from .assets import CONTROL_CSS, bundled_url, rendered_by
 
 
 class SurfacePlot(JSComponent):
@@ -14,7 +14,7 @@ class SurfacePlot(JSComponent):
     figure: Any = param.Dict(default={})
     plotly: Any = param.String(default=bundled_url("plotlyplot/plotly-*.min.js"))
 
-    _esm = source("surface_plot.js")
+    _esm = rendered_by("renderSurfacePlot")
     _stylesheets: ClassVar[list[Any]] = [
         CONTROL_CSS,
         ".main-svg { position: absolute; inset: 0; pointer-events: none }",

@@ -85,4 +85,4 @@ def run_all(*roads: Road) -> list[Run]:
 
 def traffic_in(run: Run) -> Traffic:
     surface = ReplaySurface(run)
-    return Traffic(surface, surface.label_range, FREEWAY, with_ramps=True)
+    return Traffic(surface, surface.label_range, FREEWAY, never_empty=True)

@@ -7,6 +7,7 @@ import panel as pn
 
 from ..app.state import State
 from ..components import widgets
+from ..components.assets import SCRIPT
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.messages import in_page_terms
@@ -76,6 +77,7 @@ class Page:
         template = _Template(_text("page.html"), items=roots)
         template.add_variable("page_css", _text("theme.css") + _text("page.css"))
         template.add_variable("quick_paint", _text("quick_paint.js"))
+        template.add_variable("components", SCRIPT)
         template.add_variable("logo", _text("logo.svg"))
         template.add_variable("shade", page_flags(self.state)["theme"])
         template.add_variable("sidebar", page_flags(self.state)["sidebar"])

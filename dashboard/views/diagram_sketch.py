@@ -2,8 +2,6 @@
 
 from html import escape
 
-import numpy as np
-
 from ...solver import Diagram
 from ...solver.arrays import Floats
 from ...solver.estimation.calibration import Calibration
@@ -32,7 +30,10 @@ class DiagramSketch:
         def places(values: Floats, form: str) -> list[str]:
             shares = values / limits[:, None]
             across, up = shares[:, ((shares >= 0) & (shares <= 1 + 1e-9)).all(axis=0)]
-            return [form.format(*place) for place in np.column_stack([LEFT + WIDTH * across, TOP + HEIGHT * (1 - up)])]
+            return [
+                form.format(*place)
+                for place in zip((LEFT + WIDTH * across).tolist(), (TOP + HEIGHT * (1 - up)).tolist(), strict=True)
+            ]
 
         bottom, (across, up) = TOP + HEIGHT, (escape(axis.label) for axis in axes)
         ticks = "".join(

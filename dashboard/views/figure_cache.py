@@ -1,13 +1,14 @@
-"""HoloViews builds each kind of plot once a process; each further one is a copy, which is far quicker."""
+"""HoloViews builds each kind of layer once a process; each further one is a copy, which is far quicker."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
 from bokeh import models
+from bokeh.core.property.validation import without_property_validation
 from bokeh.model import Model
 
 from .colours import colour
@@ -26,28 +27,50 @@ class _Recipe:
     properties: dict[str, Any]
 
 
+# By layer and whether its ground is dark. Layers name no study, only roles and units, so there are a few hundred.
+_renderers: dict[tuple[Layer, bool], _Recipe] = {}
+# The figure without its layers, by whether it is dark and whether its horizontal axis is logarithmic.
+_frames: dict[tuple[bool, bool], _Recipe] = {}
+# Each model costs a millisecond, so a figure's layers have those that hold nothing in common.
+_STATELESS: dict[type, _Recipe] = {kind: _Recipe(kind, {}) for kind in (models.AllIndices, models.UnionRenderers)}
+
+
+# HoloViews sets thousands of properties that it has checked itself.
+@without_property_validation
 def blank_figure(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
     """A figure without tools or data. Each layer's renderer bears the layer's name."""
-    return _make(_recipe_for(layers, dark, log_x))
+    # Fields keep their colours on a dark page, so what is drawn over them does too.
+    has_field = any(isinstance(layer, Raster) for layer in layers)
+    ground, frame = dark and not has_field, (dark, log_x)
+    new = [layer for layer in layers if (layer, ground) not in _renderers]
+    if new or frame not in _frames:
+        figure = _render(new or layers[:1], ground, log_x)
+        for layer, renderer in zip(new, figure.renderers, strict=False):
+            _renderers[layer, ground] = _describe(_emptied(renderer, layer.name))
+        if frame not in _frames:
+            _frames[frame] = _describe(_styled(figure, dark))
+    without_grid: dict[str, Any] = {"center": []} if has_field else {}
+    return _make(_frames[frame], renderers=[_renderers[layer, ground] for layer in layers], **without_grid)
 
 
-def _make(whole: _Recipe) -> Model:
+def _make(whole: _Recipe, **properties: Any) -> Model:
     @cache
     def make(recipe: _Recipe) -> Model:
         return recipe.kind(**_replacing(recipe.properties, _Recipe, make))
 
-    return make(whole)
+    return make(_Recipe(whole.kind, whole.properties | properties))
 
 
-@lru_cache(maxsize=128)
-def _recipe_for(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> _Recipe:
+def _describe(whole: Model) -> _Recipe:
     @cache
     def describe(model: Model) -> _Recipe:
+        if type(model) in _STATELESS:
+            return _STATELESS[type(model)]
         # The class that HoloViews uses would add axes and tools of its own.
         kind = models.Plot if isinstance(model, models.Plot) else type(model)
         return _Recipe(kind, _replacing(model.properties_with_values(include_defaults=False), Model, describe))
 
-    return describe(_render(layers, dark, log_x))
+    return describe(whole)
 
 
 def _replacing(value: Any, kind: type, replace: Callable[[Any], Any]) -> Any:
@@ -58,10 +81,7 @@ def _replacing(value: Any, kind: type, replace: Callable[[Any], Any]) -> Any:
     return replace(value) if isinstance(value, kind) else value
 
 
-def _render(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
-    # Fields keep their colours on a dark page, so what is drawn over them does too.
-    has_field = any(isinstance(layer, Raster) for layer in layers)
-    dark_ground = dark and not has_field
+def _render(layers: Sequence[Layer], dark_ground: bool, log_x: bool) -> Any:
     elements = [
         layer.element() if isinstance(layer, Raster) else layer.element(colour(layer.role, dark_ground))
         for layer in layers
@@ -71,15 +91,19 @@ def _render(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
     plot: Any = hv.renderer("bokeh").get_plot(overlay)
     # HoloViews has tied it to the session that happened to come first.
     plot.document = None
-    figure = plot.state
-    # Each model costs a session a millisecond, so those that hold nothing are shared.
-    everything, union = models.AllIndices(), models.UnionRenderers()
-    for layer, renderer in zip(layers, figure.renderers, strict=True):
-        renderer.update(name=layer.name, selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-        renderer.view.filter, renderer.data_source.selection_policy = everything, union
-        renderer.data_source.data = {column: [] for column in renderer.data_source.data}
+    return plot.state
+
+
+def _emptied(renderer: Any, name: str) -> Any:
+    renderer.update(name=name, selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+    renderer.data_source.data = {column: [] for column in renderer.data_source.data}
+    return renderer
+
+
+def _styled(figure: Any, dark: bool) -> Any:
     text, muted, grid, paper = (colour(role, dark) for role in ("text", "muted", "grid", "paper"))
     figure.update(
+        renderers=[],
         title=None,
         toolbar=models.Toolbar(logo=None, autohide=True),
         x_range=models.Range1d(start=1, end=2),
@@ -98,8 +122,6 @@ def _render(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
     )
     for lines in figure.grid:
         lines.grid_line_color = grid
-    if has_field:
-        figure.center = []
     for axis in figure.axis:
         axis.update(
             axis_line_color=None,

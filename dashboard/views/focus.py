@@ -8,6 +8,7 @@ import numpy as np
 from ...data.analysis.reconstruction import Reconstruction
 from ...solver.arrays import Ints
 from ...solver.estimation.corridor_surface import CorridorSurface
+from ...solver.estimation.table_surface import TableSurface
 from .sampling import Span, Traffic, labels_in_view
 
 # Vehicles: as many as the paper shows at a time. Single waves can still be told apart.
@@ -91,8 +92,10 @@ def labels_on_offer(reconstruction: Reconstruction) -> Span:
 
 
 def traffic_of(reconstruction: Reconstruction) -> Traffic:
-    estimate, with_ramps = reconstruction.estimate, isinstance(reconstruction.surface, CorridorSurface)
-    return Traffic(estimate.surface, estimate.label_range, reconstruction.diagram, estimate.is_known, with_ramps)
+    estimate, surface = reconstruction.estimate, reconstruction.surface
+    always_counts = isinstance(surface, TableSurface) and bool((reconstruction.study.detector.counts > 0).all())
+    never_empty = always_counts or isinstance(surface, CorridorSurface)
+    return Traffic(estimate.surface, estimate.label_range, reconstruction.diagram, estimate.is_known, never_empty)
 
 
 def probes_among(reconstruction: Reconstruction, labels: Span, most: int) -> Ints:

@@ -37,7 +37,7 @@ class ReplayViews:
     def draw_maps(self, reconstruction: Reconstruction, replay: Replay) -> None:
         self.measured.show(reconstruction.period, reconstruction.section)
         shape = self.measured.paint_speeds(traffic_of(reconstruction)).shape
-        traffic = Traffic(replay.surface, replay.surface.label_range, reconstruction.diagram, with_ramps=True)
+        traffic = Traffic(replay.surface, replay.surface.label_range, reconstruction.diagram, never_empty=True)
         self.replayed.paint_speeds(traffic, (shape[0], shape[1]))
 
     def draw_times(self, reconstruction: Reconstruction, replay: Replay) -> None:

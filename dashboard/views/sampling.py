@@ -22,15 +22,15 @@ LABELS_PER_COLUMN = 2
 class Traffic:
     """A surface, the labels for which it holds, and the diagram that says how fast an empty road is.
 
-    ``is_known(t, x)`` says where the data reach, if not everywhere. ``with_ramps`` means that the labelled vehicles
-    are not all the traffic, so that the road between two of them is not empty.
+    ``is_known(t, x)`` says where the data reach, if not everywhere. ``never_empty`` means that the road between two
+    labelled vehicles always has traffic like theirs, as where ramps add to them. That is quicker to draw.
     """
 
     surface: Surface
     labels: Span
     diagram: Diagram
     is_known: Callable[[ArrayLike, ArrayLike], Bools] | None = None
-    with_ramps: bool = False
+    never_empty: bool = False
 
     def blanked(self, values: Floats, t: Floats, x: Floats) -> Floats:
         """``values`` at times ``t`` and positions ``x``, with NaN where no data reach."""
@@ -70,7 +70,7 @@ def road_counts(traffic: Traffic, times: Span, places: Span, shape: tuple[int, i
 
 def road_speeds(traffic: Traffic, times: Span, places: Span, shape: tuple[int, int]) -> Floats:
     """The speed at each pixel, with rows of rising x; NaN where it is unknown."""
-    speeds = (_passing_speeds if traffic.with_ramps else _vehicle_speeds)(traffic, times, places, shape)
+    speeds = (_passing_speeds if traffic.never_empty else _vehicle_speeds)(traffic, times, places, shape)
     return traffic.blanked(speeds, centres(times, shape[1])[None], centres(places, shape[0])[:, None])
 
 

@@ -3,15 +3,15 @@
 A session gets a copy of the plot's Python side, and what it changes goes to its ``SessionValues``.
 """
 
-import json
 from collections.abc import Callable, Hashable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from bokeh.document import Document
-from bokeh.embed import json_item
+import bokeh
+from bokeh.core.json_encoder import serialize_json
+from bokeh.core.serialization import Serializer
 from bokeh.model import Model
 
 from .plot import ModelValues, Plot
@@ -72,14 +72,9 @@ class Blueprint:
 
 @lru_cache(maxsize=MOST_ORIGINALS * MOST_PLOTS)
 def blueprint_of(layout: Any) -> Blueprint:
-    document = Document()
-    document.add_root(layout)
-    item: Any = json_item(layout)
-    # A model can be in only one document, and plots that zoom together have their ranges in common.
-    document.clear()
-    # The definitions of all the page's components, which the browser has already.
-    item["doc"].pop("defs", None)
-    return Blueprint(json.dumps(item), frozenset(layout.references()))
+    # As Bokeh's json_item gives it. That would tie the models to a document, and two plots may have ranges in common.
+    document = {"version": bokeh.__version__, "title": "", "roots": [Serializer(deferred=False).encode(layout)]}
+    return Blueprint(serialize_json({"root_id": layout.id, "doc": document}), frozenset(layout.references()))
 
 
 def shared(build: Callable[..., T], *arguments: Hashable) -> T:

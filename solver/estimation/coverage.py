@@ -35,7 +35,7 @@ class Coverage:
         crossings = np.array([np.interp(edges, track.x, track.t) for track in tracks]).reshape(-1, edges.size)
         starts, stops = np.array([track.x[[0, -1]] for track in tracks]).reshape(-1, 2).T
         recorded = [(station.position, _recorded(station)) for station in stations]
-        self._spells = []
+        by_strip = []
         for strip, middle in enumerate((edges[1:] + edges[:-1]) / 2):
             there = crossings[
                 (starts - TRACK_OVERHANG <= middle) & (middle <= stops + TRACK_OVERHANG), strip : strip + 2
@@ -44,18 +44,18 @@ class Coverage:
             near = (spells for position, spells in recorded if abs(position - middle) <= STATION_REACH)
             # Between two probes an estimate is held from both sides, so each of them reaches twice as far.
             ends = there.min(initial=np.inf) - reach, there.max(initial=-np.inf) + reach
-            self._spells.append(_joined(np.concatenate([np.clip(there + np.array([-2, 2]) * reach, *ends), *near])))
+            by_strip.append(_joined(np.concatenate([np.clip(there + np.array([-2, 2]) * reach, *ends), *near])))
+        self._moments = np.unique(np.concatenate(by_strip))
+        self._covered = np.array(
+            [spells.searchsorted(np.append(self._moments, np.inf)) % 2 == 1 for spells in by_strip]
+        )
 
     def includes(self, t: ArrayLike, x: ArrayLike) -> Bools:
         """Whether the data speak for times ``t`` at positions ``x``, which broadcast."""
         t, x = floats(t), floats(x)
         strips = np.clip(self._edges.searchsorted(x) - 1, 0, STRIPS - 1)
-        t, strips = np.broadcast_arrays(t, strips)
-        included = np.zeros(t.shape, dtype=bool)
-        for strip, spells in enumerate(self._spells):
-            here = strips == strip
-            included[here] = spells.searchsorted(t[here]) % 2 == 1
-        return included
+        # Whether a strip is covered changes only at the moments, so a time is looked up once for all the strips.
+        return np.asarray(self._covered[strips, self._moments.searchsorted(t)])
 
 
 def _recorded(station: Station) -> Floats:

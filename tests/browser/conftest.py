@@ -25,8 +25,8 @@ def visit(chromium, server):
     """Opens a page. None may throw, or ask for anything beyond its server."""
     opened = []
 
-    def open_page(query="", url=server, size=(1440, 900)):
-        opened.append(Dashboard(chromium, url + query, size))
+    def open_page(query="", url=server, size=(1440, 900), **more):
+        opened.append(Dashboard(chromium, url + query, size, **more))
         return opened[-1]
 
     yield open_page

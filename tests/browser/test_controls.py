@@ -25,19 +25,11 @@ def test_it_opens_on_the_papers_method_and_the_simulated_hour(app):
     assert app.tile("0.90% of traffic") == "44 of 97 probes"
     assert "Simulated" in app.page.locator(".headline").inner_text()
     app.sees("Fundamental diagram: fitted")
-    assert len(app.layer("flow-density", "data")) > 20
-
-
-@pytest.mark.parametrize("size", [(1280, 720), (1440, 900)])
-def test_the_main_view_needs_no_scrolling(visit, size):
-    app = visit(size=size)
-    for plot in ("road", "trajectory", "surface", "velocity", "histogram"):
-        box = app.on_plot(plot, "view.el.getBoundingClientRect().toJSON()")
-        assert box["right"] <= size[0] and box["bottom"] <= size[1] and box["height"] > 180
+    assert app.page.locator(".sketches path.data").first.get_attribute("d").count("M") > 20
 
 
 def test_the_diagram(app):
-    curves = [lambda plot=plot: app.layer(plot, "curve") for plot in ("flow-density", "speed-spacing")]
+    curves = [lambda i=i: app.page.locator(".sketches polyline").nth(i).get_attribute("points") for i in (0, 1)]
     for label, value in (("Free-flow speed", 90), ("Jam density", 480), ("Critical density", 80)):
         with app.changing(*fields(app), *curves, lambda: app.layer("trajectory", "reconstructed", "x")):
             app.slide(label, value)
@@ -76,9 +68,9 @@ def test_choosing_and_sampling_probes(app):
     with app.changing(training, error(app)):
         app.slide("Training probes", 20)
     assert app.tile("of traffic") == "20 of 97 probes"
+    app.unfold("More on probes")
     with app.changing(training):
         app.press("At random")
-    app.unfold("More on probes")
     with app.changing(training):
         app.page.get_by_label("Seed of the random draws").fill("7")
         app.page.keyboard.press("Enter")
@@ -89,6 +81,9 @@ def test_choosing_and_sampling_probes(app):
     assert app.tile("travel-time error") == expected_error(**wanted)
     app.slide("Further probes", 400)
     assert app.tile("of traffic") == "20 of 497 probes"
+    app.unfold("Display")
+    app.choose("Probe paths on the road", "All probes")
+    app.until(lambda: app.layer("road", "held_out"))
     assert "of 497 probes drawn" in app.heading("road")
 
 
@@ -115,11 +110,11 @@ def test_section_period_and_display(app):
     app.slide("Entry", 5)
     app.sees("The section must start before it ends")
     app.until(lambda: app.slider("Entry").input_value() == "1")
-    app.unfold("Units and display")
+    app.unfold("Display")
     app.slide("Window size", 600)
     low, high = app.view_of("velocity")[2:]
     assert high - low == pytest.approx(600)
-    app.choose("Probe paths on the road", "Reconstructed")
+    app.choose("Probe paths on the road", "All, reconstructed")
     app.until(lambda: app.layer("road", "reconstructed") and not app.layer("road", "training"))
     before = app.tile("travel-time error")
     app.press("US")

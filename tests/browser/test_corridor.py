@@ -56,7 +56,7 @@ def test_the_sliders_choose_the_stations_and_a_link_keeps_them(visit):
     with app.changing(lambda: app.image("road")):
         app.page.get_by_label("Use the stations as conditions too").check()
     app.sees("train with 20 probes")
-    app.tab("Export")
+    app.export()
     again = visit(app.page.get_by_role("link", name="Link to these settings").get_attribute("href"))
     assert again.tile("speed error") == app.tile("speed error")
     stations_shown(again, "9 of 17 stations")
@@ -104,7 +104,7 @@ def test_stations_alone_with_a_finding_through_every_tab(visit, chromium, tmp_pa
     app.until(lambda: app.layer("trajectory", "band", "xs"))
     assert app.heading("trajectory").startswith("Vehicle") and not app.slider("Training probes").count()
 
-    app.tab("Diagnosis")
+    app.tab("Accuracy", "Diagnosis")
     app.sees("That is corrected")
     app.page.get_by_role("button", name=f"Overrule speed bias at {biased}").focus()
     with app.changing(app.page.get_by_role("row", name=biased).last.inner_text):
@@ -114,15 +114,15 @@ def test_stations_alone_with_a_finding_through_every_tab(visit, chromium, tmp_pa
     app.page.get_by_role("button", name=f"Show station {biased}").first.click()
     assert app.heading("station-speed") == f"Speed at {biased}"
 
-    for tab, text in (
-        ("Probes", "This data set has stations alone"),
-        ("Compare", "Stations’ speed MAE"),
-        ("Sweeps", "A sweep varies the probes"),
-        ("What-if", "What the answer assumes"),
-        ("Export", "Each ramp’s flow"),
-    ):
-        app.tab(tab)
-        app.sees(text)
+    app.tab("Accuracy", "Methods")
+    app.sees("Stations’ speed MAE")
+    assert app.page.get_by_role("group", name="View").get_by_role("button").all_inner_texts() == [
+        "Methods",
+        "Diagnosis",
+    ]
+    app.tab("What-if")
+    app.sees("What the answer assumes")
+    app.export()
     assert "speed bias (not corrected)" in set(pd.read_csv(app.download("Download stations")).faults)
     assert set(pd.read_csv(app.download("Download ramps")).ramp) == {"OFF1", "ON1", "OFF2", "ON2"}
     (tmp_path / "report.html").write_bytes(app.download("Download the report").read_bytes())

@@ -7,7 +7,7 @@ from probewave.data import reconstruct, simulated_hour
 def test_governors_conflicts_and_errors(visit):
     app = visit("?tab=diagnosis")
     app.sees("flagged only for what ordinary traffic does not do")
-    assert app.heading("errors").endswith("km/h")
+    app.until(lambda: app.heading("errors").endswith("km/h"))
     app.sees("detector at 2500 m")
     app.click_plot("governors", 1500, 2)
     app.until(lambda: "is selected" in app.heading("governors"))

@@ -30,6 +30,9 @@ def lonely_probe(hour, training):
 def test_a_click_on_a_path_selects_its_probe_everywhere(app, hour):
     index = lonely_probe(hour, False)
     track, label = hour.probes.tracks[index], hour.scores.labels[index]
+    app.unfold("Display")
+    app.choose("Probe paths on the road", "All probes")
+    app.until(lambda: app.layer("road", "held_out"))
     app.click_plot("road", float(track.crossing_time(600)), 0.6)
     app.until(lambda: app.heading("trajectory") == f"Probe {track.id} · held out")
     assert app.layer("trajectory", "held_out") == pytest.approx(track.x / 1000)
@@ -71,17 +74,30 @@ def test_any_label_can_be_typed_and_the_window_slides(app):
 
 def test_choosing_probes_by_hand(app, hour):
     track = hour.probes.tracks[lonely_probe(hour, True)]
+    app.unfold("More on probes")
     app.press("By hand")
     app.sees("Click a probe in a plot")
     app.click_plot("road", float(track.crossing_time(600)), 0.6)
     app.until(lambda: app.tile("of traffic") == "43 of 97 probes")
     assert app.heading("trajectory") == f"Probe {track.id} · held out"
-    app.tab("Probes")
-    row = app.page.locator(".tabulator-row").nth(1)
-    row.get_by_role("checkbox").check()
+    app.tab("Accuracy", "Probes")
+    second = hour.probes.tracks[1].id
+    app.page.get_by_label(f"Probe {second} trains").focus()
+    app.page.keyboard.press("Space")
     app.until(lambda: app.tile("of traffic") == "44 of 97 probes")
-    row.locator(".tabulator-cell").nth(2).click()
-    app.until(lambda: app.heading("probe") == f"Probe {hour.probes.tracks[1].id} · training")
+    app.page.wait_for_timeout(600)  # for the table to follow
+    assert app.focused() == f"Probe {second} trains"
+    app.page.keyboard.press("Tab")
+    app.page.keyboard.press("Enter")
+    app.until(lambda: app.heading("probe") == f"Probe {second} · training")
+
+
+def test_the_table_of_probes_sorts(visit, hour):
+    app = visit("?tab=probes")
+    for pick in (np.nanargmin, np.nanargmax):
+        app.press("Sort by Measured (s)")
+        wanted = hour.probes.tracks[pick(hour.scores.measured)].id
+        app.until(lambda id=wanted: app.page.get_by_role("button", name="Show probe").first.inner_text() == id)
 
 
 @pytest.mark.parametrize("plot", ["road", "velocity"])
@@ -130,7 +146,7 @@ def test_playback_runs_in_the_browser(app):
 
 def test_the_3d_surface_loads_on_request_and_turns(app):
     assert app.page.evaluate("window.Plotly") is None
-    app.tab("3D")
+    app.tab("Overview", "3D")
     plot = app.page.locator(".js-plotly-plot")
     assert plot.evaluate("(plot) => plot.data[0].type") == "surface"
     box, mouse = plot.bounding_box(), app.page.mouse

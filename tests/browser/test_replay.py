@@ -28,37 +28,31 @@ def number(text):
     return float(text.split()[0].replace("−", "-").replace(",", ""))
 
 
-def cell(app, column, row=0):
-    return app.page.locator(".tabulator-row").filter(visible=True).nth(row).locator(f'[tabulator-field^="{column}"]')
-
-
-def type_in(app, column, text, row=0):
-    app.page.wait_for_timeout(600)
-    cell(app, column, row).click()
-    cell(app, column, row).locator("input").fill(text)
-    app.page.keyboard.press("Enter")
+def seconds(clock):
+    hours, minutes, rest = map(int, clock.split(":"))
+    return 3600 * hours + 60 * minutes + rest
 
 
 def test_a_drawn_closure_has_an_answer_a_range_and_a_cheapest_time(app):
     app.drag_plot("scenario", (1500, 1.6), (2400, 2.4))
-    assert cell(app, "Event").inner_text() == "1 lane closure"
-    assert float(cell(app, "To").inner_text()) == pytest.approx(2.4, abs=0.15)
+    app.sees("1 lane closure")
+    assert float(app.cell("To").input_value()) == pytest.approx(2.4, abs=0.15)
     low, high = map(number, app.tile("its range").split(" to "))
     added = number(app.tile("added delay"))
     assert low < added < high
     app.sees("No one diverts")
     app.sees("capacity drop")
-    app.press("Measured traffic")
+    app.press("Measured")
     app.sees("works on the replay only")
 
     app.press("Cheapest time")
-    cheapest = number(app.tile("cheapest start"))
+    cheapest = seconds(app.tile("cheapest start"))
     assert app.layer("start-times", "cheapest", "x") == [cheapest]
     assert min(app.layer("start-times", "delay")) < added / 10
     app.press("Move it there")
     app.until(lambda: app.layer("start-times", "now", "x") == [cheapest] * 2)
     app.press("Answer")
-    assert float(cell(app, "From").inner_text()) == cheapest
+    assert seconds(app.cell("From").input_value()) == cheapest
     app.until(lambda: number(app.tile("added delay")) < added / 10)
 
 
@@ -67,11 +61,11 @@ def test_each_new_kind_of_event_can_be_added(app):
     for row, kind in enumerate((*kinds, "Set a speed limit")):
         app.choose("Kind of event", kind)
         app.press("Add to the table")
-        cell(app, "Event", row).wait_for()
-    assert [cell(app, "At", row).inner_text() for row in (1, 2, 3)] == ["3.5"] * 3
-    assert (cell(app, "Rate", 1).inner_text(), cell(app, "Speed", 4).inner_text()) == ("600", "80")
+        app.cell("From", row + 1).wait_for()
+    assert [app.cell("At", row + 1).input_value() for row in (1, 2, 3)] == ["3.5"] * 3
+    assert (app.cell("Rate", 2).input_value(), app.cell("Speed", 5).input_value()) == ("600", "80")
     app.tile("its range")
-    type_in(app, "At", "8", 1)
+    app.edit("At", "8", 2)
     app.sees("is not at an on-ramp")
     app.press("Clear")
     app.slide("Demand", 94)
@@ -91,16 +85,17 @@ def test_an_edit_spoils_the_fit_and_is_saved(app):
     app.press("Fitted values")
     app.choose("Show", "Links: capacity")
     app.sees("only bounded")
-    type_in(app, "Value", "99999")
+    app.type("Value 1", "99999")
     app.sees("Capacity must be from 36 to 36,000 veh/h")
-    type_in(app, "Value", "3000")
+    app.type("Value 1", "3000")
     app.sees("too poorly to trust")
     app.sees("your edit")
+    assert app.focused() == "Value 1"
     scenario = Scenario.from_dict(json.loads(app.download("Download the scenario").read_text()))
     assert [(edit.quantity, edit.value) for edit in scenario.edits] == [("capacity", pytest.approx(3000 / 3600))]
-    app.tab("Export")
+    app.export()
     assert open_study(app.download("Download the study")).scenario == scenario
     assert "too poorly to trust" in app.download("Download the report").read_text(encoding="utf-8")
-    app.tab("What-if")
+    app.press("Close Export")
     app.press("Undo the edits")
     app.sees("The replay matches the measured day")

@@ -1,23 +1,22 @@
 """A short tour of the page. `make test-lowest` takes it with the oldest libraries that are allowed."""
 
-from probewave.dashboard.tabs.catalogue import TABS
-
-SIGNS_OF_LIFE = {
-    "overview": lambda app: app.heading("velocity"),
-    "3d": lambda app: app.page.locator(".js-plotly-plot canvas").count(),
-    "probes": lambda app: app.page.locator(".tabulator-row").count(),
-}
+from support.browser import VIEWS
 
 
-def test_every_tab_loads_and_a_slider_repaints(app):
+def test_every_view_loads_and_a_slider_repaints(app):
     with app.changing(lambda: app.image("road")):
         app.slide("Training probes", 20)
     assert app.tile("of traffic") == "20 of 97 probes"
-    main = app.page.locator("main")
-    for name, tab in reversed(TABS.items()):
-        # The main area's whole content, with what Bokeh keeps in shadow roots.
-        with app.changing(main.aria_snapshot):
-            app.tab(tab.title)
-        if name in SIGNS_OF_LIFE:
-            app.until(lambda name=name: SIGNS_OF_LIFE[name](app))
+    tabs = app.page.locator("nav").get_by_role("button").all_inner_texts()
+    assert tabs == ["Overview", "Accuracy", "Congestion", "What-if", "Lessons", "Data"]
+    for name, (*path, sign_of_life) in reversed(VIEWS.items()):
+        app.tab(*path)
+        app.sees(sign_of_life)
         assert app.page.get_by_text("That did not work").count() == 0, name
+
+
+def test_every_released_link_opens_its_view(visit):
+    for name, (*_, sign_of_life) in {**VIEWS, "export": ("Download the report",)}.items():
+        app = visit(f"?tab={name}")
+        app.sees(sign_of_life)
+        app.close()

@@ -1,6 +1,7 @@
 """A served page in real Chromium, and ways to read and work it."""
 
 import os
+import re
 import shutil
 import signal
 import socket
@@ -12,6 +13,19 @@ from contextlib import contextmanager
 
 FIND = """(name) => Bokeh.documents.flatMap((each) => [...each.all_models])
   .findLast((model) => model.name === name && !model.glyph)"""
+# By the name in its link: a view's tab, its button there, and words that show that it has a result or says what to do.
+VIEWS = {
+    "overview": ("Overview", "Plots", "Velocity field"),
+    "3d": ("Overview", "3D", "training, measured"),
+    "compare": ("Accuracy", "Methods", "Held-out MAPE"),
+    "probes": ("Accuracy", "Probes", "Likely reason"),
+    "diagnosis": ("Accuracy", "Diagnosis", "against the ground truth"),
+    "sweeps": ("Accuracy", "Sweeps", "The plot fills in"),
+    "congestion": ("Congestion", None, "by the delay that they cause"),
+    "what-if": ("What-if", None, "delay in the baseline"),
+    "lessons": ("Lessons", None, "Predict first"),
+    "data": ("Data", None, "The plainest files"),
+}
 
 
 def launch_chromium(playwright):
@@ -58,7 +72,9 @@ def served(*arguments, log=None):
 class Dashboard:
     """``problems`` gathers script errors and requests that leave the server."""
 
-    def __init__(self, browser, url, size=(1440, 900), ready="window.Bokeh?.documents?.[0]?.is_idle", touch=False):
+    def __init__(
+        self, browser, url, size=(1440, 900), ready="window.Bokeh?.documents?.[0]?.is_idle", touch=False, routes=()
+    ):
         self.url, self.problems = url, []
         screen = {"viewport": {"width": size[0], "height": size[1]}, "has_touch": touch, "is_mobile": touch}
         self.page = browser.new_context(**screen).new_page()
@@ -66,6 +82,8 @@ class Dashboard:
         self.page.on("pageerror", lambda error: self.problems.append(error.stack or str(error)))
         origin = "/".join(url.split("/")[:3])
         self.page.on("request", lambda r: r.url.startswith((origin, "data:", "blob:")) or self.problems.append(r.url))
+        for pattern, handler in dict(routes).items():
+            self.page.route(pattern, handler)
         self.page.goto(url)
         self.until(lambda: self.problems or self.page.evaluate(ready))
         assert not self.problems, self.problems
@@ -111,6 +129,10 @@ class Dashboard:
         box.fill(text)
         box.press("Enter")
         self.until(lambda: not box.count() or box.get_attribute("aria-busy") != "true")
+
+    def focused(self):
+        """The name of the control that has the keyboard's focus."""
+        return self.page.locator(":is(input, button, select):focus").get_attribute("aria-label")
 
     def slider(self, label):
         return self.page.get_by_role("slider", name=label, exact=True)
@@ -182,6 +204,13 @@ class Dashboard:
     def upload(self, *paths):
         self.tab("Data")
         self.page.locator("input[type=file]").set_input_files(paths)
+
+    def cell(self, column, event=1):
+        """Of What-if's table of events."""
+        return self.page.get_by_label(re.compile(rf"^{column}\b.* of event {event}$"))
+
+    def edit(self, column, text, event=1):
+        self.type(self.cell(column, event).get_attribute("aria-label"), text)
 
     def download(self, label):
         with self.page.expect_download() as coming:

@@ -82,7 +82,7 @@ class BetweenStations(Lesson):
         estimate = _estimate(stations, tracks)
         self.truth.paint_speeds(truth)
         self.truth.trace("incident", blocked, INCIDENT_POSITION)
-        self.found.paint_speeds(Traffic(estimate.surface, estimate.label_range, FREEWAY, with_ramps=True))
+        self.found.paint_speeds(Traffic(estimate.surface, estimate.label_range, FREEWAY, never_empty=True))
         self.found.trace("probes", *joined_tracks(tracks, TIMES))
         for plot in (self.truth, self.found):
             plot.trace("stations", TIMES, positions[:, None])

@@ -7,7 +7,7 @@ class HeldActions:
     def __init__(self):
         self.running = []
 
-    def in_background(self, work, done, always):
+    def in_background(self, work, done, always, patience):
         self.running.append((work, done, always))
 
     def finish(self):
@@ -25,7 +25,7 @@ def test_one_job_runs_at_a_time_and_only_the_newest_is_heard():
     assert len(actions.running) == 1
     actions.finish()
     actions.finish()
-    assert (worked, heard, actions.running) == ([1, 3], [3], [])
+    assert (worked, heard, actions.running) == ([3], [3], [])
 
 
 def test_a_cancelled_job_is_not_heard():

@@ -78,7 +78,7 @@ def test_a_data_set_keeps_its_settings_while_another_is_shown():
 
 
 def test_a_slow_study_still_gets_its_band(monkeypatch):
-    monkeypatch.setattr("probewave.dashboard.app.state.SLOW_SOLVE_SECONDS", 0)
+    monkeypatch.setattr("probewave.dashboard.app.state.QUICK_SOLVE_SECONDS", 0)
     state = State([as_first_shown(steady_study())])
     assert state.band is None  # ten probes are too few
     state.change(train_count=20)

@@ -1,0 +1,52 @@
+import pytest
+
+from probewave.dashboard.components.actions import Actions
+from probewave.dashboard.components.form import Form
+
+
+def form_of(render):
+    form = Form(actions := Actions(), render)
+    form.redraw()
+    return form, actions
+
+
+@pytest.mark.parametrize(("sent", "heard"), [("7", [7]), ("1e9", [10]), ("-3", [2]), ("nan", []), (None, [])])
+def test_a_slider_takes_only_numbers_within_its_ends(sent, heard):
+    got = []
+    form, actions = form_of(lambda fields: fields.slider("Lanes", 3, (2, 10), got.append))
+    form.use("Lanes", sent)
+    assert (got, form.answered) == (heard, 1)
+    assert actions.message.startswith("Lanes must be a number") != bool(heard)
+
+
+def test_a_control_that_is_disabled_or_gone_does_nothing_but_is_answered():
+    events = ["closure"]
+
+    def render(fields):
+        delete = fields.button("Delete", events.pop) if events else ""
+        return delete + fields.button("Add", lambda: events.append("incident"), enabled=False)
+
+    form, actions = form_of(render)
+    for control in ("Delete", "Delete", "Add"):
+        form.use(control)
+    assert (events, form.answered, actions.message) == ([], 3, "")
+
+
+def test_a_users_text_stays_text_in_every_control():
+    text = '"><img src=x>'
+
+    def render(fields):
+        return "".join(
+            [
+                fields.button(text, print, name=text),
+                fields.choices(text, {text: 1}, 1, print),
+                fields.select(text, {text: 1}, 1, print, help=text),
+                fields.checkbox(text, True, print),
+                fields.text(text, text, print, help=text, hint=text),
+                fields.number(text, 1, print),
+                fields.slider(text, 1, (0, 1), print, unit=text, help=text, lowest=text),
+            ]
+        )
+
+    html = form_of(render)[0].html
+    assert "<img" not in html and html.count("&quot;&gt;&lt;img src=x&gt;") > 30
