@@ -79,6 +79,7 @@ def corridor() -> None:
         for label, values in (("Free-flow speed", range(95, 110)), ("Stations used", range(48, 33, -1))):
             app = browser.Dashboard(chromium, url)
             app.until(lambda app=app: app.layer("trajectory", "band", "xs"))
+            app.unfold("Fundamental diagram")
             painted, solved = [], []
             for value in values:
                 painted.append(median_to_paint(app.slider(label), values=[value], pause=300))

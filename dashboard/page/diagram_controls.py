@@ -6,9 +6,10 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.summary import doubts_about_fit
 from ...solver import PAPER_DIAGRAM
 from ...solver.estimation.methods import METHODS
+from ...solver.estimation.methods.fused.fusion import FEWEST_TO_VALIDATE
 from ..app.state import State
 from ..components.diagram_form import DiagramForm
-from ..components.fields import Fields, group
+from ..components.fields import Fields, folded, group
 from ..components.messages import in_page_terms
 from ..components.readout import heading, paragraph
 from ..views.diagram_sketch import DiagramSketch
@@ -16,10 +17,16 @@ from ..views.look import FLOW, amount
 
 
 def shapes_the_estimate(reconstruction: Reconstruction) -> bool:
-    """The baselines go by the measured speeds, which need the diagram only if they come from occupancy."""
-    corridor = reconstruction.stations.corridor
-    from_occupancy = bool(corridor.speed_stations) and not corridor.free_speed
-    return reconstruction.settings.method not in ("smoothing", "interpolation") or from_occupancy
+    """A method that drives through the measured speeds uses the diagram only to keep its vehicles apart.
+
+    Speeds that come from occupancy alone are in proportion to the free speed, whatever the method.
+    """
+    method, corridor = reconstruction.settings.method, reconstruction.stations.corridor
+    if corridor.speed_stations and not corridor.free_speed:
+        return True
+    if method == "fused":
+        return not corridor.speed_stations or int(reconstruction.split.trains.sum()) >= FEWEST_TO_VALIDATE
+    return method == "lax-hopf"
 
 
 class DiagramControls:
@@ -29,9 +36,6 @@ class DiagramControls:
 
     def html(self, fields: Fields, uses: Collection[str]) -> str:
         state, reconstruction, look = self.state, self.state.reconstruction, self.state.look
-        if not ("diagram" in uses or state.station or shapes_the_estimate(reconstruction)):
-            unused = f"{METHODS[state.settings.method].title} goes by the measured speeds, and needs none."
-            return group("diagram", heading("Fundamental diagram", unused))
         if self._sketch.look != look:
             self._sketch = DiagramSketch(look)
         diagram, fitted = reconstruction.diagram, reconstruction.settings.diagram is None
@@ -42,12 +46,19 @@ class DiagramControls:
             fields.button("Fit to data", lambda: state.change(diagram=None), enabled=not fitted),
             fields.button("Paper’s", lambda: state.change(diagram=PAPER_DIAGRAM), enabled=diagram != PAPER_DIAGRAM),
         )
+        title, controls = (
+            f"Fundamental diagram: {origin}",
+            (
+                free_speed,
+                self._sketch.html(diagram, reconstruction.split.calibration),
+                *densities,
+                group("shape", self._form.shape(fields, diagram), *buttons, kind="row"),
+                *(paragraph(in_page_terms(doubt, look), "warning") for doubt in doubts_about_fit(reconstruction)),
+            ),
+        )
+        if "diagram" in uses or state.station or shapes_the_estimate(reconstruction):
+            return group("diagram", heading(title, facts), *controls)
+        why = f"{METHODS[state.settings.method].title} goes by the measured speeds here, so it hardly matters."
         return group(
-            "diagram",
-            heading(f"Fundamental diagram: {origin}", facts),
-            free_speed,
-            self._sketch.html(diagram, reconstruction.split.calibration),
-            *densities,
-            group("shape", self._form.shape(fields, diagram), *buttons, kind="row"),
-            *(paragraph(in_page_terms(doubt, look), "warning") for doubt in doubts_about_fit(reconstruction)),
+            "unused diagram", folded("Fundamental diagram", paragraph(facts, "help"), *controls), paragraph(why, "help")
         )

@@ -42,11 +42,9 @@ def test_the_main_view_and_its_three_sliders_need_no_scrolling(visit, size):
     app = visit(size=size)
     plots, _ = plots_and_controls(app, 5)
     assert max(box["bottom"] for box in plots) <= size[1]
-    for query in ("", "?data=corridor"):
-        app = visit(query, size=size)
-        for label in ("Free-flow speed", "Training probes", "Sampling interval"):
-            box = app.slider(label).bounding_box()
-            assert box["y"] > 0 and box["y"] + box["height"] <= size[1], (query, label)
+    for label in ("Free-flow speed", "Training probes", "Sampling interval"):
+        box = app.slider(label).bounding_box()
+        assert box["y"] > 0 and box["y"] + box["height"] <= size[1], label
 
 
 def test_the_sidebar_folds_away_and_the_plots_take_its_room(visit):

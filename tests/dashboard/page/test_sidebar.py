@@ -21,7 +21,8 @@ def offered(tab="overview", **settings):
     state = State([replace(saved, settings=replace(saved.settings, **settings))])
     state.tab, sidebar = tab, Sidebar(state)
     sidebar.refresh({"tab"})
-    return set(re.findall(r'data-action="([^"]+)"(?! disabled)', sidebar.form.html))
+    html = re.sub('<details data-key="Fundamental diagram">.*?</details>', "", sidebar.form.html)
+    return set(re.findall(r'data-action="([^"]+)"(?! disabled)', html))
 
 
 @pytest.mark.parametrize(
@@ -48,7 +49,7 @@ def test_where_a_control_is_offered(control, there, not_there):
 @pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("road", ["hour", "corridor", "corridor with probes", "corridor without speeds"])
-def test_the_diagram_is_hidden_exactly_where_it_changes_no_travel_time(road, method):
+def test_the_diagram_is_folded_away_exactly_where_it_hardly_changes_travel_times(road, method):
     study = simulated_hour() if road == "hour" else simulated_corridor()
     settings = replace(as_first_shown(study).settings, method=method)
     if road == "corridor with probes":
@@ -59,4 +60,4 @@ def test_the_diagram_is_hidden_exactly_where_it_changes_no_travel_time(road, met
     other = TriangularDiagram(0.8 * first.diagram.v_max, 0.8 * first.diagram.rho_max, 0.11)
     second = reconstruct(study, replace(settings, diagram=other), reuse=first)
     before, after = (each.estimate.travel_time(np.arange(500, 4500, 50), each.section) for each in (first, second))
-    assert shapes_the_estimate(first) == (np.nanmax(np.abs(after - before)) > 0.01)
+    assert shapes_the_estimate(first) == (np.nanmean(np.abs(after / before - 1)) > 0.001)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from probewave.dashboard.components.event_table import EventCells
@@ -26,7 +28,13 @@ def test_a_drag_draws_moves_or_stretches(drag, expected):
 def test_cells_are_in_the_units_and_on_the_clock_shown():
     cells = EventCells(Look(units="us", long_road=True, direction=-1, timezone="UTC", midnight=86400))
     event = Incident(-1609.344, 86400 + 3600, 86400 + 3690, 0.25)
-    assert cells.frame([event]).iloc[0].tolist()[:5] == ["1 incident", "1", "1:00:00", "1:01:30", "25"]
+    assert re.findall(r"<td[^>]*>(.*?)</td>", cells.table([event]))[:5] == [
+        "1 incident",
+        "1",
+        "1:00:00",
+        "1:01:30",
+        "25",
+    ]
     assert cells.edited(event, "Until", "2:30").end == 86400 + 9000
     assert cells.edited(event, "At (mi)", "2").position == pytest.approx(-3218.688)
     for column, text in (("Until", "soon"), ("At (mi)", "nan"), ("Cycle (s)", "60"), ("Capacity left (%)", "140")):

@@ -19,7 +19,7 @@ from support.twins import lwr_study
 def test_every_event_is_offered_and_all_its_numbers_have_a_column(kind):
     assert kind in REPLAY_KINDS.values()
     event = new_event(kind, (100, 200), (300, 600), DIAGRAM)
-    assert len(EventCells(Look()).frame([event]).columns) == 1 + len(fields(event))
+    assert EventCells(Look()).table([event]).count("<th") == 1 + len(fields(event))
 
 
 def test_every_fitted_quantity_is_shown():
