@@ -1,4 +1,4 @@
-"""The controls of a ``Form``, as HTML. Each is known by its name, which must be its own within the form."""
+"""The controls of a ``Form``, as HTML. Each is known by its name."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -96,14 +96,16 @@ class Fields:
         )
         shown = f'data-unit="{escape(unit)}" data-lowest="{escape(lowest)}" data-sign="{sign}"'
         flags = ' data-clock="yes"' * clock + ' data-live="yes"' * live
-        span = f'min="{float(start)}" max="{float(end)}" step="{float(step)}" data-value="{float(value):.15g}"'
+        span = f'min="{start:.15g}" max="{end:.15g}" step="{step:.15g}" data-value="{value:.15g}"'
         control = f'<output aria-hidden="true"></output><input type="range" {span} {attributes} {shown}{flags}>'
         return _field(label, control, help, "slider")
 
     def _register(self, name: str, handler: Callable[[Any], object], enabled: bool = True) -> str:
-        if enabled:
-            self.handlers[name] = handler
-        return f'aria-label="{escape(name)}" data-action="{escape(name)}"' + " disabled" * (not enabled)
+        key = name
+        while key in self.handlers:  # as when two groups each have a "Station"
+            key += "+"
+        self.handlers[key] = handler if enabled else lambda _: None
+        return f'aria-label="{escape(name)}" data-action="{escape(key)}"' + " disabled" * (not enabled)
 
 
 def group(name: str, *parts: str, kind: str = "column") -> str:

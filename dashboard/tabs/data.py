@@ -7,10 +7,13 @@ from functools import partial
 from threading import Event
 from typing import Any, TypeVar
 
+from ...data.bundled import simulated_corridor
 from ...data.errors import InputError
 from ...data.reading import FilePreview, Preview, ReadOptions, Upload, preview, read_study
 from ...data.reading.limits import MAX_UPLOAD_BYTES
+from ...data.writing.station_tables import record_table
 from ...data.writing.study_file import SavedStudy, is_study_file, open_study
+from ...data.writing.table_files import table_bytes
 from ..app.state import State, as_first_shown
 from ..components import widgets
 from ..components.dropzone import Dropzone
@@ -38,6 +41,7 @@ PLAIN_FILES = (
     ("Probes", "vehicle_id, time_s, position_m"),
 )
 OTHER_TABLES = "Either is enough. Other titles, units and clocks are detected, and shown for you to check."
+EXAMPLE = "It holds the stations of the simulated corridor. Drop it above to try the whole path."
 
 
 class Data(Tab):
@@ -70,9 +74,7 @@ class Data(Tab):
     def _redraw(self) -> None:
         self._form.redraw()
         sketch = what_was_read(self._found, self.state.look) if self._found and self._sketched else ""
-        self._report.html = group("sketch", sketch, kind="sketch") + data_report(
-            self.state.reconstruction, self.state.look
-        )
+        self._report.html = sketch or data_report(self.state.reconstruction, self.state.look)
 
     def _tell(self, status: str) -> None:
         self._status = status
@@ -86,8 +88,10 @@ class Data(Tab):
             fields.button("Remove the files", self._forget),
         )
         if not (self._files or self._status):
-            return heading("The plainest files", OTHER_TABLES) + html_table(
-                ("File", "Columns"), PLAIN_FILES, words=(0, 1)
+            columns = html_table(("File", "Columns"), PLAIN_FILES, words=(0, 1))
+            example = group("example", fields.button("Download an example", self._save_example), kind="row")
+            return group(
+                "advice", heading("The plainest files", OTHER_TABLES), columns, example, paragraph(EXAMPLE, "help")
             )
         files, choices = (self._found.files, self._found.choices) if self._found else ((), ())
         more = len(files) - MOST_FILES_SHOWN
@@ -103,6 +107,9 @@ class Data(Tab):
 
     def close(self) -> None:
         self._stop.set()
+
+    def _save_example(self) -> None:
+        self._form.hand_over("simulated-corridor-stations.csv", table_bytes(record_table(simulated_corridor()), "csv"))
 
     def _refuse(self, reason: str) -> None:
         raise InputError(reason)

@@ -8,9 +8,10 @@ from zoneinfo import ZoneInfo
 
 from ...data.reading import Preview
 from ...data.reading.previewing import Sketch
+from ...data.study import DAY
 from ..components.messages import in_page_terms
 from ..components.readout import heading, paragraph
-from ..views.look import Look
+from ..views.look import SHORTEST_CLOCK_PERIOD, Look, clock_text
 
 WIDTH = 520  # px, as are the next five; the drawing is scaled to its card
 HEIGHT = 280
@@ -69,7 +70,14 @@ def _drawing(sketch: Sketch) -> str:
         parts.append(
             f'<polyline class="{kind}" points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"/>'
         )
-    parts.append(_text("Time" if sketch.timezone else "Time (s)", (LEFT + WIDTH - RIGHT) / 2, HEIGHT - 4, "middle"))
+    parts.append(
+        _text(
+            "Time" if sketch.timezone else "Time (h:mm)" if _in_hours(*times) else "Time (s)",
+            (LEFT + WIDTH - RIGHT) / 2,
+            HEIGHT - 4,
+            "middle",
+        )
+    )
     upright = _text(f"Position ({sketch.position_unit})", (BOTTOM - HEIGHT - TOP) / 2, 11, "middle")
     return (
         f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="The tracks and stations in time and space" '
@@ -100,11 +108,18 @@ def _ticks(low: float, high: float, step: float) -> list[float]:
     return [number * step for number in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
+def _in_hours(start: float, end: float) -> bool:
+    """Plain seconds that start far from zero stay as they are, since the Period field takes them so."""
+    return end - start >= SHORTEST_CLOCK_PERIOD and abs(start) < DAY
+
+
 def _time_ticks(start: float, end: float, timezone: str | None) -> list[tuple[float, str]]:
+    days = DAY * _round_step(max(end - start, DAY * MOST_TICKS) / DAY)
+    step = next((step for step in _CLOCK_STEPS if (end - start) / step <= MOST_TICKS), days)
+    if not timezone and _in_hours(start, end):
+        return [(t, clock_text(t, with_seconds=False)) for t in _ticks(start, end, step)]
     if not timezone or not 0 < start < end < 1e10:
         return [(t, f"{t:,.10g}") for t in _ticks(start, end, _round_step(end - start))]
-    days = 86_400 * _round_step(max(end - start, 86_400 * MOST_TICKS) / 86_400)
-    step = next((step for step in _CLOCK_STEPS if (end - start) / step <= MOST_TICKS), days)
     form, zone = "%H:%M:%S" if step < 60 else "%H:%M" if step < 43_200 else "%m-%d %H:%M", ZoneInfo(timezone)
     offset = datetime.fromtimestamp(start, zone).utcoffset()
     ahead = offset.total_seconds() if offset else 0.0

@@ -5,9 +5,30 @@ import pandas as pd
 
 from ..analysis.reconstruction import Reconstruction
 from ..analysis.station_scores import StationScores
+from ..study import Study
 
 _STATION_COLUMNS = "station", "position_m", "role", "speed_bias_m_s", "speed_mae_m_s", "flow_error_percent", "faults"
 _RAMP_COLUMNS = "ramp", "source", "from_position_m", "to_position_m", "time_s", "duration_s", "net_flow_veh_s"
+
+
+def record_table(study: Study) -> pd.DataFrame:
+    """A row for each record of each station, as a count table that can be read again."""
+    tables = [
+        pd.DataFrame(
+            {
+                "time_s": station.t[:-1],
+                "station": station.id,
+                "kind": station.kind,
+                "position_m": station.position * study.frame.direction,
+                "lanes": station.lanes,
+                "count": station.counts,
+                "speed_m_s": station.speeds,
+                "occupancy": station.occupancy,
+            }
+        )
+        for station in study.stations
+    ]
+    return pd.concat(tables, ignore_index=True).round(4)
 
 
 def station_table(reconstruction: Reconstruction) -> pd.DataFrame:

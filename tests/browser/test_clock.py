@@ -3,7 +3,7 @@
 from probewave.dashboard.views.look import CLOCK_JS, Axis
 
 # Seconds after midnight. Periods may run past the next midnight, and a view may be panned to before the first.
-TIMES = {0: "0:00:00", 29107.4: "8:05:07", 3599.6: "1:00:00", 86400 + 61: "0:01:01", -1: "23:59:59"}
+TIMES = {0: "0:00:00", 29107.4: "8:05:07", 3599.6: "1:00:00", 86400 + 61: "0:01:01 +1d", -1: "−0:00:01"}
 
 
 def test_both_write_the_same_time_of_day(chromium):

@@ -1,5 +1,6 @@
 """A road with stations and ramps, and few probes or none."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,10 @@ import pandas as pd
 import pytest
 
 from probewave.dashboard.app.state import as_first_shown
+from probewave.dashboard.cli import main
 from probewave.data import reconstruct, save_study, simulated_corridor
 from support.browser import Dashboard, served
-from support.shared import shared_file
+from support.shared import ROOT, shared_file
 from support.stations import with_fault
 
 CORRIDOR = "?data=corridor"
@@ -133,6 +135,7 @@ def test_stations_alone_with_a_finding_through_every_tab(visit, chromium, tmp_pa
     (tmp_path / "kept.probewave").write_bytes(app.download("Download the study").read_bytes())
     again = visit()
     again.upload(tmp_path / "kept.probewave")
+    app.tab("Overview")
     assert again.tile("speed error") == app.tile("speed error")
 
 
@@ -194,3 +197,34 @@ def test_an_hour_after_the_last_probe_is_unknown(app):
     app.slide("Window", 2000)
     app.until(lambda: app.notice("trajectory").startswith("No estimate"))
     assert set(app.image("velocity").split(",")) == {"0"} and not app.layer("trajectory", "reconstructed")
+
+
+def test_the_guides_worked_example(app, tmp_path, capsys):
+    guide = (ROOT / "docs" / "guide.md").read_text(encoding="utf-8").replace("\n", " ")
+    app.tab("Data")
+    (example := tmp_path / "stations.csv").write_bytes(app.download("Download an example").read_bytes())
+    app.upload(example)
+    app.sees("Time (h:mm)")
+    app.press("Reconstruct")
+    assert f"their speeds by {app.tile('speed error')}" in guide
+    app.tab("Congestion")
+    assert f"of {app.tile('delay').split()[0]} on the whole road" in guide
+    app.press("What if bottleneck 1 were cleared")
+    most, least = app.tile("its range").replace("−", "").split(" to ")
+    saving = float(app.tile("added delay").split()[0].removeprefix("−"))
+    assert f"saves {saving:.0f} veh·h, with a range of {least} to {most}" in guide
+
+    app.export()
+    app.type("Name of the study", "Monday <peak>")
+    with app.page.expect_download() as coming:
+        app.press("Download the report")
+    assert coming.value.suggested_filename == "monday-peak-report.html"
+    assert "Monday &lt;peak&gt;" in coming.value.path().read_text(encoding="utf-8")
+    app.page.keyboard.press("Escape")
+    app.press("Fitted values")
+    scenario = app.download("Download the scenario")
+    assert (
+        main(["what-if", "--counts", str(example), "--hold-out-every", "4", "--scenario", str(scenario), "--json"]) == 0
+    )
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["baseline_delay"] - answer["scenario_delay"] == pytest.approx(saving, abs=0.06)

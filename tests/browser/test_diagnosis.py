@@ -33,8 +33,8 @@ def test_a_sweep_runs_in_the_background_and_can_be_cancelled(visit):
     app = visit("?tab=sweeps")
     app.press("Sweep the probe share")
     app.until(lambda: len(app.layer("probe_share", "fused")) >= 2)
-    with app.changing(lambda: app.tile("of traffic")):
-        app.slide("Training probes", 10)
+    app.slide("Free-flow speed", 90)
+    app.sees("Fundamental diagram: set by hand")
     app.press("Cancel")
     app.sees("Stopped after")
     app.press("Sweep the sampling interval")

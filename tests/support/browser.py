@@ -148,7 +148,7 @@ class Dashboard:
     def sees(self, text):
         found = self.page.get_by_text(text).filter(visible=True).first
         found.wait_for()
-        return found.inner_text()
+        return found.text_content()
 
     def tile(self, name):
         return self.page.locator(".tiles > div", has_text=name).filter(visible=True).first.locator("b").inner_text()

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from probewave.dashboard.components.actions import Actions
@@ -50,3 +52,13 @@ def test_a_users_text_stays_text_in_every_control():
 
     html = form_of(render)[0].html
     assert "<img" not in html and html.count("&quot;&gt;&lt;img src=x&gt;") > 30
+
+
+def test_two_controls_with_one_name_stay_apart():
+    first, second = [], []
+    form, _ = form_of(
+        lambda fields: fields.text("Station", "", first.append) + fields.text("Station", "", second.append)
+    )
+    for control, text in zip(re.findall(r'data-action="(.*?)"', form.html), "AB", strict=True):
+        form.use(control, text)
+    assert (first, second) == (["A"], ["B"])

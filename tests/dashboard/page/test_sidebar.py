@@ -60,4 +60,4 @@ def test_the_diagram_is_folded_away_exactly_where_it_hardly_changes_travel_times
     other = TriangularDiagram(0.8 * first.diagram.v_max, 0.8 * first.diagram.rho_max, 0.11)
     second = reconstruct(study, replace(settings, diagram=other), reuse=first)
     before, after = (each.estimate.travel_time(np.arange(500, 4500, 50), each.section) for each in (first, second))
-    assert shapes_the_estimate(first) == (np.nanmean(np.abs(after / before - 1)) > 0.001)
+    assert shapes_the_estimate(first) == (np.nanmean(np.abs(after / before - 1)) > 1e-4)
