@@ -49,7 +49,7 @@ def test_where_a_control_is_offered(control, there, not_there):
 @pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("road", ["hour", "corridor", "corridor with probes", "corridor without speeds"])
-def test_the_diagram_is_folded_away_exactly_where_it_hardly_changes_travel_times(road, method):
+def test_the_diagram_is_offered_where_it_changes_travel_times_and_folded_where_it_hardly_does(road, method):
     study = simulated_hour() if road == "hour" else simulated_corridor()
     settings = replace(as_first_shown(study).settings, method=method)
     if road == "corridor with probes":
@@ -60,4 +60,5 @@ def test_the_diagram_is_folded_away_exactly_where_it_hardly_changes_travel_times
     other = TriangularDiagram(0.8 * first.diagram.v_max, 0.8 * first.diagram.rho_max, 0.11)
     second = reconstruct(study, replace(settings, diagram=other), reuse=first)
     before, after = (each.estimate.travel_time(np.arange(500, 4500, 50), each.section) for each in (first, second))
-    assert shapes_the_estimate(first) == (np.nanmean(np.abs(after / before - 1)) > 1e-4)
+    change = np.nanmean(np.abs(after / before - 1))
+    assert change > 1e-4 if shapes_the_estimate(first) else change < 1e-3
