@@ -102,7 +102,7 @@ def main(processes: int) -> None:
     with tempfile.TemporaryFile("w+") as log:
         with class_server(processes, log) as (server, url):
             print(f"{processes} process(es), {megabytes(server.pid):.0f} MB at the start.")
-            for name, (query, _) in (("hour", HOUR), ("corridor", CORRIDOR)):
+            for name, query in (("hour", HOUR[0]), ("corridor", CORRIDOR[0]), ("first lesson", "?lesson=red-light")):
                 print(f"A join to the {name} costs {asyncio.run(cost_of_a_join(url + query, server.pid)):.2f} CPU s.")
         columns = "Class", "Join, s", "Slider while they join, s", "Slider after, s", "Chromium to paint, s", "Dropped"
         print(f"\nTimes: median / 95%.\n\n| {' | '.join(columns)} | MB |\n" + "|---" * 7 + "|")

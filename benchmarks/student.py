@@ -40,7 +40,7 @@ class Student:
         components = dict(_components(json.loads(await self._receive('"roots"'))))
         self.joined = time.perf_counter()
         self.joining = self.joined - start
-        (self._sidebar,) = (id for id, data in components.items() if 'data-action="Data set"' in data.get("html", ""))
+        self._sidebars = [id for id, data in components.items() if 'data-action="Data set"' in data.get("html", "")]
         await self._event("document_ready", [])
         for id, data in components.items():
             if "blueprint" in data:
@@ -49,13 +49,11 @@ class Student:
     async def move(self, slider: str, value: int) -> None:
         """Notes when it started and how long the answer took."""
         start = time.perf_counter()
-        await self._tell(self._sidebar, [slider, str(value)])
+        await self._tell(self._sidebars[0], [slider, str(value)])
         answer = await self._receive('"answered"')
         self.answers.append((start, time.perf_counter() - start))
         shown = re.findall(rf'data-value=\\"([\d.]+)\\" aria-label=\\"{slider}\\"', answer)
-        assert [round(float(each)) for each in shown] == [value], (
-            f"an answer is not this session's own: {slider} {value} {shown} {len(answer)}"
-        )
+        assert [round(float(each)) for each in shown] == [value], "an answer is not this session's own"
 
     async def _tell(self, component: str, data: list[Any]) -> None:
         await self._event("data_event", [["model", {"id": component}], ["data", data]])

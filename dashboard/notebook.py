@@ -5,7 +5,7 @@ from typing import Any
 
 from ..data.analysis.reconstruction import Reconstruction
 from ..data.errors import InputError
-from .components.widgets import pane
+from .components.layouts import pane
 from .views.gallery import draw_gallery
 from .views.look import UNIT_SYSTEMS, Look
 

@@ -30,13 +30,13 @@ def tune_process() -> None:
     )
 
 
-def send_without_delay(module: str = "bokeh.server.views.ws") -> None:
+def send_without_delay() -> None:
     """An update is many small frames, and Nagle's algorithm would hold the last ones back for 40 ms.
 
     This patches a class that Bokeh does not promise to keep. Where it is gone, nothing happens.
     """
     with suppress(ImportError, AttributeError):
-        handler = importlib.import_module(module).WSHandler
+        handler = importlib.import_module("bokeh.server.views.ws").WSHandler
         open_socket, set_nodelay = handler.open, handler.set_nodelay
 
         def open_without_delay(socket: Any, *args: Any, **kwargs: Any) -> Any:

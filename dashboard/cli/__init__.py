@@ -44,4 +44,7 @@ def _run(argv: Sequence[str] | None) -> int:
     except InputError as error:
         print("probewave:", *str(error).splitlines(), file=sys.stderr)
         return 2
+    finally:
+        if args.command == "serve":
+            gc.enable()
     return 0

@@ -83,7 +83,8 @@ class Export:
         if not bundled_name(state.study):
             return heading("Link", "Only the simulated roads have one, since a link cannot carry your data.")
         view = {"tab": state.tab, **({"lesson": state.lesson} if state.tab == "lessons" and state.lesson else {})}
-        query = "&".join(filter(None, [to_query(state.saved, as_first_shown(state.study)), urlencode(view)]))
+        # Without any setting, a link would open the study that the server offers.
+        query = f"{to_query(state.saved, as_first_shown(state.study)) or 'data=hour'}&{urlencode(view)}"
         link = f'<p><a href="?{escape(query)}" target="_blank">Link to these settings</a></p>'
         return heading("Link", "Copy it, and it opens this view for whoever can reach this server.") + link
 

@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.assets import SCRIPT
 from ..components.fields import Fields, group
 from ..components.form import Form
@@ -54,9 +54,9 @@ class Page:
         self.tabs: dict[str, Tab] = {}
         self._pending_changes: dict[str, set[str]] = {}
         self._rooms: dict[str, Any] = {}
-        self._main = widgets.stack(grow=True)
+        self._main = layouts.stack(grow=True)
         self.header, self.sidebar, self.export = Header(state), Sidebar(state), Export(state)
-        self._side = widgets.stack(self.sidebar.form)
+        self._side = layouts.stack(self.sidebar.form)
         self._message = Form(state.actions, self._failure)
         state.param.watch(self._refresh, [*_WATCHED, "tab"])
         state.actions.param.watch(lambda event: self._message.redraw(), "message")
@@ -120,7 +120,7 @@ class Page:
         for other, room in self._rooms.items():
             room.visible = other == name
         if name not in self._rooms:
-            self._rooms[name] = widgets.room(tab.layout)
+            self._rooms[name] = layouts.room(tab.layout)
             self._main.objects = list(self._rooms.values())
 
     def _discard_tabs(self) -> None:

@@ -6,7 +6,7 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.validation import compare_methods, compare_with_truth
 from ...solver.estimation.methods import METHODS
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.latest_job import LatestJob
 from ..components.readout import Readout, progress_bar
 from ..report.descriptions import method_table
@@ -34,9 +34,9 @@ class Compare(Tab):
         for name, plot in zip("abcd", self._plots.values(), strict=True):
             plot.figure.update(x_range=self._first.figure.x_range, y_range=self._first.figure.y_range)
             self.on_zoom(plot, self._paint)
-            parts[name] = widgets.pane(plot)
+            parts[name] = layouts.pane(plot)
         rows = "auto repeat(2, minmax(0, 1fr))"
-        self.layout = widgets.grid("table table / a b / c d", "repeat(2, minmax(0, 1fr))", rows, parts, wide=["table"])
+        self.layout = layouts.grid("table table / a b / c d", "repeat(2, minmax(0, 1fr))", rows, parts, wide=["table"])
 
     def close(self) -> None:
         self._job.cancel()

@@ -8,7 +8,7 @@ from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
 from ...data.writing.study_file import SavedStudy
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.latest_job import LatestJob
@@ -36,12 +36,12 @@ class CongestionTab(Tab):
         self._days, self._all_days, self._numbers, self._listing = 1, False, "", ""
         self._other_days: dict[tuple[object, object], Reconstruction] = {}
         self._job = LatestJob(actions, self._show_progress)
-        self._panes = widgets.pane(self._departures), widgets.pane(self._reliability)
+        self._panes = layouts.pane(self._departures), layouts.pane(self._reliability)
         self._panes[1].visible = False
         self.on_zoom(self._map, self._draw_map)
-        parts = {"totals": self._totals, "map": widgets.pane(self._map), "list": self._list, "times": list(self._panes)}
+        parts = {"totals": self._totals, "map": layouts.pane(self._map), "list": self._list, "times": list(self._panes)}
         columns, rows = "minmax(42em, 1.3fr) minmax(0, 1fr)", "auto minmax(0, 1.1fr) minmax(0, 1fr)"
-        self.layout = widgets.grid("totals totals / map map / list times", columns, rows, parts, wide=parts)
+        self.layout = layouts.grid("totals totals / map map / list times", columns, rows, parts, wide=parts)
 
     def close(self) -> None:
         self._job.cancel()

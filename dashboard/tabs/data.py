@@ -15,7 +15,7 @@ from ...data.writing.station_tables import record_table
 from ...data.writing.study_file import SavedStudy, is_study_file, open_study
 from ...data.writing.table_files import table_bytes
 from ..app.state import State, as_first_shown
-from ..components import widgets
+from ..components import layouts
 from ..components.dropzone import Dropzone
 from ..components.fields import Fields, group
 from ..components.form import Form
@@ -64,8 +64,8 @@ class Data(Tab):
         self._choices = ReadingForm(self._answer)
         self._form, self._report = Form(actions, self._html), Readout(card=True, grow=True)
         bring = Readout(heading("Bring your own files", FORMATS))
-        parts = {"files": widgets.card(bring, self._dropzone, self._form, grow=True), "report": self._report}
-        self.layout = widgets.grid("files report", "minmax(0, 3fr) minmax(0, 2fr)", "minmax(0, 1fr)", parts, wide=parts)
+        parts = {"files": layouts.card(bring, self._dropzone, self._form, grow=True), "report": self._report}
+        self.layout = layouts.grid("files report", "minmax(0, 3fr) minmax(0, 2fr)", "minmax(0, 1fr)", parts, wide=parts)
 
     def refresh(self, changed: set[str]) -> None:
         if changed & {"reconstruction", "study_name"}:

@@ -8,7 +8,7 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.validation import TruthComparison, compare_with_truth
 from ...solver.estimation.conflicts import Conflict, find_conflicts
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields
 from ..components.form import Form
 from ..components.latest_job import LatestJob
@@ -47,7 +47,7 @@ class Diagnosis(Tab):
         self._job = LatestJob(actions)
         self._conflicts = Readout(progress_bar("Looking for conflicts", None), card=True, grow=True)
         self._checks = Form(actions, self._checks_html, card=True, grow=True)
-        self._error_container = widgets.stack(widgets.pane(self._errors), grow=True)
+        self._error_container = layouts.stack(layouts.pane(self._errors), grow=True)
         self._governors.on_click(actions.guard(self._select_governor))
         self.on_zoom(self._governors, lambda: self._governors.draw(state.reconstruction, self._found))
         press = partial(press_station_button, state)
@@ -55,11 +55,11 @@ class Diagnosis(Tab):
         by_truth = not study.stations or study.truth or study.checks
         self._rows = {
             **({STATIONS: tables} if study.stations else {}),
-            PROBES: [widgets.pane(self._governors), self._conflicts],
+            PROBES: [layouts.pane(self._governors), self._conflicts],
             **({TRUTH: [self._error_container, self._checks]} if by_truth else {}),
         }
         parts = {name: part for row, cells in self._rows.items() for name, part in zip(row.split(), cells, strict=True)}
-        self.layout = widgets.grid(" / ".join(self._rows), "minmax(0, 3fr) minmax(0, 2fr)", "none", parts, wide=parts)
+        self.layout = layouts.grid(" / ".join(self._rows), "minmax(0, 3fr) minmax(0, 2fr)", "none", parts, wide=parts)
 
     def close(self) -> None:
         self._job.cancel()
@@ -72,7 +72,7 @@ class Diagnosis(Tab):
         for part in self._rows[PROBES]:
             part.visible = by_probes
         rows = [row for row in self._rows if by_probes or row != PROBES]
-        widgets.arrange(self.layout, " / ".join(rows), f"repeat({len(rows)}, {ROW})")
+        layouts.arrange(self.layout, " / ".join(rows), f"repeat({len(rows)}, {ROW})")
         for table in self._rows.get(STATIONS, ()):
             table.redraw()
         for plot in (self._governors, self._errors):
@@ -108,7 +108,7 @@ class Diagnosis(Tab):
         self._errors = ErrorView(self.state.look, quantity)
         self._errors.show(self.state.reconstruction.period, self.state.reconstruction.section)
         self._errors.draw(self._truth)
-        self._error_container.objects = [widgets.pane(self._errors)]
+        self._error_container.objects = [layouts.pane(self._errors)]
 
     def _select_governor(self, x: float, y: float) -> None:
         reconstruction, (t, place) = self.state.reconstruction, self._governors.to_road(x, y)

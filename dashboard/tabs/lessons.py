@@ -5,7 +5,7 @@ from functools import partial
 from html import escape
 
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.player import Player
@@ -23,9 +23,9 @@ class Lessons(Tab):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._words, self._stage = Form(state.actions, self._html, card=True, grow=True), widgets.stack(grow=True)
+        self._words, self._stage = Form(state.actions, self._html, card=True, grow=True), layouts.stack(grow=True)
         parts = {"words": self._words, "stage": self._stage}
-        self.layout = widgets.grid(
+        self.layout = layouts.grid(
             "words stage", "minmax(27em, 1fr) minmax(0, 2.6fr)", "minmax(0, 1fr)", parts, wide=parts
         )
 
@@ -72,10 +72,10 @@ class Lessons(Tab):
         # The first plot is the lesson's road, and takes any cell that is left over.
         cells = names[:1] * (-len(plots) % columns) + names
         rows = [" ".join(cells[i : i + columns]) for i in range(0, len(cells), columns)]
-        parts = {name: widgets.pane(plot) for name, plot in zip(names, plots, strict=True)} | {"play": self._player}
+        parts = {name: layouts.pane(plot) for name, plot in zip(names, plots, strict=True)} | {"play": self._player}
         areas, wide = " / ".join([*rows, "play " * columns]), ["play", *names[: len(plots) % 2]]
         sizes = f"repeat({columns}, minmax(0, 1fr))", f"repeat({len(rows)}, minmax(0, 1fr)) auto"
-        self._plots = widgets.grid(areas, *sizes, parts, wide=wide)
+        self._plots = layouts.grid(areas, *sizes, parts, wide=wide)
         self._plots.styles = {**self._plots.styles, "filter": "blur(40px) opacity(0.25)", "pointer-events": "none"}
         place = {"position": "absolute", "top": "min(42%, 16em)", "z-index": "1", "text-align": "center"}
         self._notice = Readout("<h3>Predict first, and then look</h3>", styles=place)

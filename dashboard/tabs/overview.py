@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.player import Player, Scene
@@ -84,7 +84,7 @@ class Overview(Tab):
                 cells[name].append(cell)
         areas = "road road path / play play pick / surface velocity errors"
         rows = "minmax(0, 3fr) auto minmax(0, 2fr)"
-        return widgets.grid(areas, "repeat(3, minmax(0, 1fr))", rows, cells, wide=("road", "play", "pick"))
+        return layouts.grid(areas, "repeat(3, minmax(0, 1fr))", rows, cells, wide=("road", "play", "pick"))
 
     def refresh(self, changed: set[str]) -> None:
         state, reconstruction = self.state, self.state.reconstruction

@@ -7,7 +7,7 @@ import numpy as np
 from ...solver.arrays import Floats
 from ...solver.estimation.conflicts import find_conflicts
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.readout import Readout, heading, html_table, paragraph
@@ -45,8 +45,8 @@ class ProbeTable(Tab):
         self._table = Form(state.actions, self._html, card=True, styles={"--table-height": "36vh"})
         self._trajectory = TrajectoryView(state.look, "probe")
         self.on_zoom(self._trajectory, self._draw_trajectory)
-        parts = {"table": self._table, "path": widgets.pane(self._trajectory)}
-        self.layout = widgets.grid("table / path", "minmax(0, 1fr)", "auto minmax(0, 1fr)", parts, wide=parts)
+        parts = {"table": self._table, "path": layouts.pane(self._trajectory)}
+        self.layout = layouts.grid("table / path", "minmax(0, 1fr)", "auto minmax(0, 1fr)", parts, wide=parts)
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state

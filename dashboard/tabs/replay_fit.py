@@ -1,7 +1,7 @@
 """The replay beside the measured day, with its errors."""
 
 from ...data.analysis.what_if.replay import Replay
-from ..components import widgets
+from ..components import layouts
 from ..components.readout import Readout
 from ..report.replay import fit_errors
 from ..views.replay import ReplayViews
@@ -15,10 +15,10 @@ class ReplayFit:
         self._replay: Replay | None = None
         for plot in (self._views.measured, self._views.replayed):
             tab.on_zoom(plot, self._draw_maps)
-        parts = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
+        parts = {plot.figure.name: layouts.pane(plot) for plot in self._views.all}
         parts["errors"] = self._errors
         halves = "repeat(2, minmax(0, 1fr))"
-        self.layout = widgets.grid("measured replayed / replay-times errors", halves, halves, parts)
+        self.layout = layouts.grid("measured replayed / replay-times errors", halves, halves, parts)
 
     def show(self, replay: Replay) -> None:
         if replay is not self._replay:

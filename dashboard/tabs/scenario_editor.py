@@ -8,7 +8,7 @@ from bokeh import events, models
 
 from ...data.analysis.what_if.outcome import Outcome
 from ...solver.simulation import Event
-from ..components import widgets
+from ..components import layouts
 from ..components.event_table import EventCells
 from ..components.fields import Fields, group
 from ..components.form import Form
@@ -38,14 +38,14 @@ class ScenarioEditor:
         self._outcome: Outcome | None = None
         self._drag_start = 0.0, 0.0
         self._listen_to_plots(tab)
-        plots = {plot.figure.name: widgets.pane(plot) for plot in self._views.all}
+        plots = {plot.figure.name: layouts.pane(plot) for plot in self._views.all}
         first = {"numbers": self._numbers, "scenario": plots.pop("scenario"), "events": self._table}
         areas = (
             "numbers numbers numbers / scenario scenario departures / baseline difference queue / events events play"
         )
         rows = "auto minmax(0, 5fr) minmax(0, 4fr) minmax(8em, 2.2fr)"
         parts = {**first, **plots, "play": self._player}
-        self.layout = widgets.grid(areas, "repeat(3, minmax(0, 1fr))", rows, parts, wide=[*first, "play"])
+        self.layout = layouts.grid(areas, "repeat(3, minmax(0, 1fr))", rows, parts, wide=[*first, "play"])
 
     def _table_html(self, fields: Fields) -> str:
         table = paragraph("No event yet. Draw one on the Scenario plot, or press Add in the controls.", "help")

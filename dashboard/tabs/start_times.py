@@ -8,7 +8,7 @@ from ...data.analysis.what_if.replay_notes import NOTABLE_DELAY
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.analysis.what_if.start_times import StartTimeCurve, delay_by_start_time
 from ...data.errors import InputError
-from ..components import widgets
+from ..components import layouts
 from ..components.event_table import changed_event, event_name
 from ..components.fields import Fields, group
 from ..components.form import Form
@@ -33,8 +33,8 @@ class StartTimes:
         self._index, self._answer, self._doubt = 0, "", ""
         self._top = Form(actions, self._html, card=True)
         self._plot.on_click(actions.guard(lambda x, y: self._move_to(x + self.state.look.midnight)))
-        parts = {"top": self._top, "plot": widgets.pane(self._plot)}
-        self.layout = widgets.grid("top / plot", "minmax(0, 1fr)", "auto minmax(0, 1fr)", parts, wide=parts)
+        parts = {"top": self._top, "plot": layouts.pane(self._plot)}
+        self.layout = layouts.grid("top / plot", "minmax(0, 1fr)", "auto minmax(0, 1fr)", parts, wide=parts)
 
     def show(self, replay: Replay) -> None:
         events = self._controls.scenario.events

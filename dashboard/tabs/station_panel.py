@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..report.stations import about_station
@@ -28,7 +28,7 @@ class StationPanel:
     def __init__(self, state: State) -> None:
         self.state, self._views, self._about = state, None, ""
         names = "path", "surface", "velocity", "errors"
-        self.cells: dict[str, Any] = {name: widgets.stack(grow=True) for name in names}
+        self.cells: dict[str, Any] = {name: layouts.stack(grow=True) for name in names}
 
     def chooser(self, fields: Fields) -> str:
         options = {NO_STATION: None, **{each.id: each.id for each in mainline_stations(self.state.reconstruction)}}
@@ -54,7 +54,7 @@ class StationPanel:
         self._card = Form(state.actions, self._html, partial(press_station_button, state), card=True, grow=True)
         self.cells["path"].objects = [self._card]
         for name, plot in (("surface", views.speed), ("velocity", views.flow), ("errors", views.states)):
-            self.cells[name].objects = [widgets.pane(plot)]
+            self.cells[name].objects = [layouts.pane(plot)]
             if plot.follows_time:
                 plot.add_time_cursor("overview")
         return views

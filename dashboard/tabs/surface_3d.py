@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solver.arrays import Floats
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.readout import Readout, heading, paragraph
 from ..components.surface_plot import SurfacePlot
 from ..views.colours import PALETTES, colour
@@ -30,7 +30,7 @@ class Surface3d(Tab):
         super().__init__(state)
         self._plot = SurfacePlot(sizing_mode="stretch_both", margin=0, css_classes=["plot"])
         self._about = Readout()
-        self.layout = widgets.card(self._about, self._plot, grow=True)
+        self.layout = layouts.card(self._about, self._plot, grow=True)
 
     def refresh(self, changed: set[str]) -> None:
         reconstruction, look, window = self.state.reconstruction, self.state.look, self.state.window

@@ -6,7 +6,7 @@ from threading import Event
 
 from ...data.analysis.sweeps import INTERVALS, SHARES
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.readout import Readout, heading, paragraph, progress_bar
@@ -36,8 +36,8 @@ class _Runner:
         self._stop = Event()
         self.running, self._status = False, ""
         self._form = Form(state.actions, self._html, card=True)
-        self._plot_container = widgets.stack(grow=True)
-        self.layout = widgets.stack(self._form, self._plot_container, grow=True)
+        self._plot_container = layouts.stack(grow=True)
+        self.layout = layouts.stack(self._form, self._plot_container, grow=True)
 
     def _html(self, fields: Fields) -> str:
         run = fields.button(self._label, self._start, kind="primary", enabled=not self.running)
@@ -56,7 +56,7 @@ class _Runner:
         self._view = SweepView(self.state.look, self._axis)
         self._draw()
         self._form.redraw()
-        self._plot_container.objects = [widgets.pane(self._view)]
+        self._plot_container.objects = [layouts.pane(self._view)]
 
     def stop(self) -> None:
         self._stop.set()
@@ -124,7 +124,7 @@ class Sweeps(Tab):
         self._runners = share, interval
         self._about = Readout(card=True)
         parts = {"about": self._about, "a": share.layout, "b": interval.layout}
-        self.layout = widgets.grid(
+        self.layout = layouts.grid(
             "about about / a b", "repeat(2, minmax(0, 1fr))", "auto minmax(0, 1fr)", parts, wide=["about"]
         )
 

@@ -11,7 +11,7 @@ from ...data.analysis.what_if.replay import Replay, fit_replay
 from ...data.analysis.what_if.scenario import Scenario
 from ...data.errors import InputError
 from ..app.state import State
-from ..components import widgets
+from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.latest_job import LatestJob
@@ -53,12 +53,12 @@ class WhatIf(Tab):
         self._controls = ScenarioControls(state)
         self._editor = ScenarioEditor(self, self._controls)
         self._panels: dict[str, StartTimes | ReplayFit | FittedValues] = {}
-        self._rooms = {name: widgets.room(visible=False) for name in (ANSWER, *REPLAY_PANELS)}
+        self._rooms = {name: layouts.room(visible=False) for name in (ANSWER, *REPLAY_PANELS)}
         self._rooms[ANSWER].objects = [self._editor.layout]
         self._answers, self._solving, self._panel, self._verdict = Answers({}), False, ANSWER, ""
         self._job, self._range_job = LatestJob(state.actions), LatestJob(state.actions)
         self._bar = Form(state.actions, self._bar_html)
-        self.layout, self.controls = widgets.stack(self._bar, *self._rooms.values(), grow=True), self._controls.form
+        self.layout, self.controls = layouts.stack(self._bar, *self._rooms.values(), grow=True), self._controls.form
 
     def _bar_html(self, fields: Fields) -> str:
         panels = fields.choices("Part", {name: name for name in self._rooms}, self._panel, self._choose_panel)

@@ -47,7 +47,17 @@ def test_it_runs_outside_the_checkout(origin, tmp_path, visit, monkeypatch):
     with running(
         [sys.executable, site / "bin" / "probewave", "serve", "--port", port, "--no-browser"], port, cwd=tmp_path
     ):
-        assert visit(url=f"http://127.0.0.1:{port}/").tile("of traffic") == "44 of 97 probes"
+        app = visit(url=f"http://127.0.0.1:{port}/")
+        assert app.tile("of traffic") == "44 of 97 probes"
+        app.tab("Data")
+        (tmp_path / "stations.csv").write_bytes(app.download("Download an example").read_bytes())
+        app.upload(tmp_path / "stations.csv")
+        app.press("Reconstruct")
+        app.tile("speed error")
+        app.tab("Congestion")
+        app.press("What if bottleneck 1 were cleared")
+        assert app.tile("its range").startswith("−")
+        app.close()
 
 
 def test_panel_serves_a_class_with_a_study_and_a_password(chromium, tmp_path):

@@ -8,7 +8,7 @@ import panel as pn
 from ..views.plot import Plot
 from .assets import source
 
-_LAYOUT_CSS = source("layout.css")
+_LAYOUT_CSS = source("layouts.css")
 
 
 def stack(*parts: Any, grow: bool = False, kind: str = "") -> Any:
@@ -54,6 +54,6 @@ def pane(plot: Plot, height: int | None = None) -> Any:
     """Shows a ``Plot`` that has Bokeh models of its own."""
     if height:
         plot.layout.update(height=height, sizing_mode="stretch_width")
-    plot.layout.css_classes = ["plot"]
+    plot.layouts.css_classes = ["plot"]
     sizing, styles = plot.layout.sizing_mode, dict(plot.layout.styles)
     return pn.pane.Bokeh(plot.layout, margin=0, sizing_mode=sizing, styles=styles, css_classes=["plot"])
