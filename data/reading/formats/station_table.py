@@ -160,6 +160,9 @@ def road_positions(table: Table, rows: pd.DataFrame, found: Mapping[str, str], r
     if "position" not in rows:
         return np.full(len(rows), np.nan)
     reading, column = table.reading, found["position"]
+    if road.route and road.extent is None:
+        seen = f"{table.name} has positions, and no latitude and longitude."
+        reading.warn("route", seen, "The route was not used for its stations.")
     is_first = road.extent is None and "count_position_unit" not in reading.choices
     usual = reading.options.position_unit if is_first else road.frame.position_unit
     unit = reading.offer("count_position_unit", stated_unit(table, column, "length") or usual)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from probewave.data import Upload
 from support.files import findings, read, refusal
 from support.files_stations import moving_traffic
 from support.shared import shared_file
@@ -50,3 +51,20 @@ def test_a_real_corridor_opens_as_it_was_published():
         np.testing.assert_allclose(one.counts, other.counts, atol=0.01)
         np.testing.assert_allclose(one.occupancy, other.occupancy, atol=0.001)
         assert np.nanmedian(np.abs(one.speeds - other.speeds)) < 0.001
+
+
+ROUTE = Upload("road.geojson", b'{"type": "LineString", "coordinates": [[0, 45.0], [0, 45.05]]}')
+
+
+def test_a_route_that_gives_the_direction_does_not_pass_for_evidence():
+    rows = moving_traffic(platoons=0)
+    study = read(rows.assign(lat=45 + rows["km"] / 111.2, lon=0.0).drop(columns="km"), route=ROUTE)
+    assert study.frame.direction == 1
+    assert "The route's" in findings(study, "direction") and "Platoons" not in findings(study, "direction")
+
+
+def test_a_route_says_nothing_of_stations_that_are_not_placed_on_it():
+    rows = moving_traffic(platoons=0)
+    assert "--direction" in refusal(rows, route=ROUTE)
+    study = read(rows.rename(columns={"km": "postmile"}).assign(direction="SB"), route=ROUTE)
+    assert study.frame.direction == -1 and "not used" in findings(study, "route", warning=True)
