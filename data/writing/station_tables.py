@@ -1,4 +1,4 @@
-"""A reconstruction's stations and ramps as tables, in SI units and on the input's own clock and positions."""
+"""Stations and ramps as tables, in SI units and on the input's own clock and positions."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ _RAMP_COLUMNS = "ramp", "source", "from_position_m", "to_position_m", "time_s", 
 
 
 def record_table(study: Study) -> pd.DataFrame:
-    """A row for each record of each station, as a count table that can be read again."""
+    """A row for each record of each station, as a count table. It reads back alike if positions rise."""
     tables = [
         pd.DataFrame(
             {
