@@ -79,7 +79,7 @@ def make_parser() -> argparse.ArgumentParser:
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method and probes").add_argument
-    add("--method", choices=METHOD_NAMES, help="default: fused, but lax-hopf in the dashboard")
+    add("--method", choices=METHOD_NAMES, help="default: fused; in serve, lax-hopf for probes and no station speeds")
     add("--detector-condition", action=argparse.BooleanOptionalAction, help="give lax-hopf the counts as conditions")
     add("--train-every", type=int, metavar="K", help="train on every K-th probe, and score on the others")
     add("--train-offset", type=int, metavar="I", help="start that from probe I, counted from 0")

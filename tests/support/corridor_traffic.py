@@ -50,8 +50,8 @@ def corridor_study(given=None, **more):
     return Study(**{**usual, "section": (mainline[0].position, mainline[-1].position), "stations": given, **more})
 
 
-def ramp(x, flow, kind, period=7200.0):
-    edges = np.arange(0, period + 1, 30.0)
+def ramp(x, flow, kind):
+    edges = np.arange(0, 7201, 30.0)
     return Station(f"{kind} {x:g}", x, edges, flow * np.diff(edges), kind=kind)
 
 
@@ -65,10 +65,10 @@ def with_ramps():
     return [*stations(traffic), ramp(1200, 0.4, "on-ramp"), ramp(2800, 0.6, "off-ramp")]
 
 
-def driven(passes, traffic=stop_and_go, start=-200.0, end=4300.0):
-    """Times and positions, each second, of a vehicle that is at ``start`` at the time ``passes``."""
-    t, x = [float(passes)], [start]
-    while x[-1] < end:
-        x.append(x[-1] + float(traffic(np.array(t[-1] + 0.5), x[-1])[0]))
+def driven(passes):
+    """Times and positions, each second, in ``stop_and_go`` of a vehicle that is at -200 m at the time ``passes``."""
+    t, x = [float(passes)], [-200.0]
+    while x[-1] < 4300:
+        x.append(x[-1] + float(stop_and_go(np.array(t[-1] + 0.5), x[-1])[0]))
         t.append(t[-1] + 1)
     return np.array(t), np.array(x)

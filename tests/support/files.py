@@ -41,12 +41,12 @@ def frame_of(upload):
     return pd.read_csv(io.BytesIO(upload.content), dtype={"vehicle_id": str})
 
 
-def zipped(files, name="bundle.zip"):
+def zipped(files):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in files:
             archive.writestr(file.name, file.content)
-    return Upload(name, content.getvalue())
+    return Upload("bundle.zip", content.getvalue())
 
 
 def read(*sources, route=None, **options):

@@ -15,8 +15,8 @@ NGSIM_HEADER = (
 )
 
 
-def pacific(hour, minute=0, second=0):
-    return datetime(2008, 2, 8, hour, minute, second, tzinfo=PACIFIC).timestamp()
+def pacific(hour, minute=0):
+    return datetime(2008, 2, 8, hour, minute, tzinfo=PACIFIC).timestamp()
 
 
 def ngsim_rows(vehicles=20, site="i-80", start=NGSIM_START, speed=50, first_id=1):
@@ -82,11 +82,11 @@ def pems_5min(observed=lambda station, i: 100):
     return table("", rows, "five.txt")
 
 
-def century_files(trips=6):
+def century_files():
     """Trips at 60 mph every 20 minutes from 11:00, and loops from 10:00 to 14:00, in both directions."""
     files = []
     for site, first, stations in (("NB", 22.0, {400536: 23.367, 400488: 24.007}), ("SB", -28.0, {400165: 27.5})):
-        for number in range(trips):
+        for number in range(6):
             rows = [
                 (pacific(11) + 1200 * number + 3 * i, 37.6, -122.06, round(first + i / 20, 4), 60.0) for i in range(121)
             ]

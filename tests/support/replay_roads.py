@@ -47,6 +47,6 @@ def run(road, *events, scale=1.0):
     return simulate([road], [schedule_with(road, events, scale, baseline, until)])[0]
 
 
-def delay(road, *events, scale=1.0):
+def delay(road, *events):
     """Vehicle-seconds."""
-    return run(road, *events, scale=scale).delay(20.0).sum()
+    return run(road, *events).delay(20.0).sum()

@@ -7,20 +7,21 @@ import numpy as np
 from probewave.solver import Station
 
 VEHICLE_LENGTH = 6.0  # m
+INTERVAL = 30.0  # s in a record
 
 
-def recorded(tracks, position, period, interval=30.0, name=None):
+def recorded(tracks, position, period):
     """Counts, time-mean speeds and occupancy, as if all the vehicles shared four lanes."""
     crossings = np.array([track.crossing_time([position - 3, position, position + 3]) for track in tracks])
     before, passing, after = crossings[np.isfinite(crossings).all(axis=1)].T
-    edges, speeds = np.arange(period[0], period[1] + interval / 2, interval), 6 / (after - before)
+    edges, speeds = np.arange(period[0], period[1] + INTERVAL / 2, INTERVAL), 6 / (after - before)
     counts, total, covered = (
         np.histogram(passing, edges, weights=w)[0] for w in (None, speeds, VEHICLE_LENGTH / speeds)
     )
     with np.errstate(invalid="ignore"):
         means = total / counts
-    occupancy = np.minimum(covered / interval / 4, 1)
-    return Station(name or f"{position:.0f}", position, edges, counts, speeds=means, occupancy=occupancy)
+    occupancy = np.minimum(covered / INTERVAL / 4, 1)
+    return Station(f"{position:.0f}", position, edges, counts, speeds=means, occupancy=occupancy)
 
 
 def coarser(station, records):
@@ -41,9 +42,9 @@ def coarser(station, records):
     )
 
 
-def made_poor(stations, seed=0):
+def made_poor(stations):
     """Five-minute records with no occupancy, speeds 15% high give or take 10, counts off by 10%, and one dead."""
-    rng, poor = np.random.default_rng(seed), []
+    rng, poor = np.random.default_rng(0), []
     for station in stations:
         station = coarser(station, round(300 / np.diff(station.t)[0]))
         factors = rng.normal([1.15, 1.0], 0.1)

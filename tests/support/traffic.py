@@ -30,7 +30,7 @@ def steady_track(passes, speed, *, start=-100.0, end=1100.0):
 
 
 @cache
-def model_road(diagram=ONE_LANE, *, kind="incidents", seed=0, probes=120, detector_position=0.0):
+def model_road(diagram=ONE_LANE, *, kind="incidents", seed=0, detector_position=0.0):
     """40 minutes on 3 km. ``kind`` is "free", "incidents" (two), "waves" (stop-and-go) or "jammed" (never free)."""
     rng = np.random.default_rng(seed)
     edges = np.arange(-3600, PERIOD + 301, 30.0)
@@ -51,7 +51,7 @@ def model_road(diagram=ONE_LANE, *, kind="incidents", seed=0, probes=120, detect
         vehicles.append(Track(f"{label:.0f}", t, np.maximum.accumulate(solution.position(t, label))))
     intervals = np.arange(0, PERIOD + 1, 30.0)
     detector = Detector(detector_position, intervals, np.histogram(passing[counted], intervals)[0])
-    chosen = np.sort(rng.choice(len(vehicles), probes, replace=False))
+    chosen = np.sort(rng.choice(len(vehicles), 120, replace=False))
     name = f"Model-made {kind}"
     return Study(
         name, tuple(vehicles[i] for i in chosen), detector, (0.0, LENGTH), truth=tuple(vehicles), simulated=True

@@ -113,10 +113,10 @@ _SUMO = {(twin["road"], twin["change"]): twin for twin in json.loads((ROAD_FOLDE
 SUMO_TWINS = list(_SUMO)
 
 
-def lwr_twin(name, change, *, seed=0, ramp_stations=True):
+def lwr_twin(name, change, *, seed=0):
     scenario = LWR_CHANGES[name][change]
     added = simulate_day(LWR_ROADS[name], seed, **scenario).delay - lwr_day(name, seed).delay
-    return Twin(lwr_study(name, seed, ramp_stations), {"start_from": "replay", **scenario}, added)
+    return Twin(lwr_study(name, seed), {"start_from": "replay", **scenario}, added)
 
 
 def sumo_twin(name, change, *, free_speed=None):

@@ -63,7 +63,7 @@ def from_demand(reconstruction: Reconstruction, diagram: Diagram, scale: float) 
 def measured_notes(reconstruction: Reconstruction, diagram: Diagram) -> list[str]:
     notes = [
         "No vehicle leaves earlier than it did, though an event that holds traffic back eases the road beyond it. "
-        "To remove a cause, start from the demand."
+        "To remove a cause, start from the replay."
     ]
     if diagram != reconstruction.diagram:
         notes.append(

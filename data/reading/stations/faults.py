@@ -52,4 +52,3 @@ class Faults:
                 for case in cases
             )
             (self._reading.warn if warning and matters else self._reading.note)(kind, seen, action)
-        self._cases.clear()

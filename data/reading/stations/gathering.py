@@ -30,7 +30,7 @@ def stations_of_the_road(parts: list[StationCounts], road: Road, faults: Faults)
     join_side_by_side(parts, road)
     travel = cache(lambda: propagation(parts))
     if road.extent is None:
-        _check_placed(parts, road)
+        _check_placed(parts)
         orient(parts, road, travel())
     convert_units(parts, road, travel)
     stations = _by_station(parts)
@@ -60,7 +60,7 @@ def _take_as_mainline(parts: list[StationCounts], road: Road, faults: Faults) ->
             faults.add(part.station, "station", "is not marked as a mainline station.", action)
 
 
-def _check_placed(parts: list[StationCounts], road: Road) -> None:
+def _check_placed(parts: list[StationCounts]) -> None:
     mainline = {part.station.id: part.station.position for part in parts if part.station.mainline}
     places = {position for position in mainline.values() if math.isfinite(position)}
     if len(mainline) > 1 and not places:

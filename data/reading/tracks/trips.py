@@ -84,7 +84,7 @@ def check_speeds(fixes: Fixes, reading: Reading) -> None:
 
 
 def thinned(fixes: Fixes, reading: Reading) -> Fixes:
-    """Millions of complete trajectories keep their first fix in each second, and their last."""
+    """Where there are millions of fixes, each vehicle keeps its first in each second, and its last."""
     if len(fixes) <= _MOST_UNTHINNED or not reading.repairs("thinning"):
         return fixes
     repeats = fixes.continues & (np.diff(np.floor(fixes.t)) == 0)
