@@ -54,6 +54,6 @@ def pane(plot: Plot, height: int | None = None) -> Any:
     """Shows a ``Plot`` that has Bokeh models of its own."""
     if height:
         plot.layout.update(height=height, sizing_mode="stretch_width")
-    plot.layouts.css_classes = ["plot"]
+    plot.layout.css_classes = ["plot"]
     sizing, styles = plot.layout.sizing_mode, dict(plot.layout.styles)
     return pn.pane.Bokeh(plot.layout, margin=0, sizing_mode=sizing, styles=styles, css_classes=["plot"])
