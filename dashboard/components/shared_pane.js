@@ -20,7 +20,8 @@ function renderSharedPane({model}) {
   const frame = Object.assign(document.createElement("div"), {className: "frame"})
   let card = null, figure = null, version = 0, building = null, resizing = null
 
-  const report = () => model.send_msg(["has", version, figure.inner_width, figure.inner_height])
+  // A pane that the server has just taken away has no document.
+  const report = () => model.document && model.send_msg(["has", version, figure.inner_width, figure.inner_height])
 
   function apply() {
     if (!card || !(model.patch.version > version)) return
@@ -59,7 +60,7 @@ function renderSharedPane({model}) {
     if (!frame.clientWidth) return
     await (building ??= plotsBuilt = plotsBuilt.then(build).catch(reportError))
     clearTimeout(resizing)
-    resizing = setTimeout(() => figure && frame.isConnected && report(), RESIZE_MS)
+    resizing = setTimeout(() => figure && report(), RESIZE_MS)
   }).observe(frame)
   model.on("patch", apply)
   return frame
