@@ -24,6 +24,7 @@ END_SECONDS = 120.0  # at each end of the period, a link without speeds is taken
 UNCONSERVED_SHARE = 0.15  # of a jammed link's vehicles; counts that miss the possible range by more are not conserved
 UNCONSERVED_RECORDS = 0.5  # of a record's count, allowed besides, since counts are only known record by record
 LABEL_STEP = 5.0  # s between the vehicles that tie one link's labels to the next's
+PACE_LENGTH = 1.0  # m beyond the first station over which a vehicle's pace there is read; no queue is shorter
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +58,25 @@ def link_by_link(observations: Observations, diagram: Diagram) -> Estimate | Non
                 label = float(np.interp(track.crossing_time(start), each.t, each.entered))
                 conditions.append(Condition.probe(track.t[on], track.x[on], n=label, name=track.id))
                 sources.append(index)
+        if each is counted[0] and entry < start:
+            conditions.append(_at_entry(each, conditions, entry))
+            sources.append(len(tracks))
         solved.append(Link(start, solve(each.diagram, conditions), own))
     chain, note = Chain(labels, solved), f"The counts are conditions on {len(links)} links."
     if without_speeds := sum(link.storage is None for link in links):
         note += f" On {without_speeds} without speeds, no queue is assumed at the start or the end of the period."
     return Estimate(chain, observations.labels, chain.label_range, np.array(sources), note)
+
+
+def _at_entry(first: _Counted, conditions: list[Condition], entry: float) -> Condition:
+    """The count at an ``entry`` before the first station, from which vehicles keep the pace that they have there.
+
+    A count alone leaves the road before it as full as it can be. This one holds no one back on the link itself.
+    """
+    start = first.link.upstream.position
+    seconds = solve(first.diagram, conditions).travel_time(first.entered, start, start + PACE_LENGTH)
+    pace = np.fmax(seconds / PACE_LENGTH, 1 / first.diagram.v_max)
+    return Condition.detector(np.maximum.accumulate(first.t - (start - entry) * pace), first.entered, x=entry)
 
 
 def _labels(counted: list[_Counted], detector: Detector, reference: Station) -> tuple[Floats, list[Floats]]:
