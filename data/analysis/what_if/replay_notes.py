@@ -5,7 +5,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ....solver.arrays import Floats
-from ....solver.simulation import AlineaMeter, Clearance, Event, LaneChange, RampDemand, RampMeter, SlowVehicle
+from ....solver.simulation import (
+    RESTRICTIONS,
+    AlineaMeter,
+    Clearance,
+    Event,
+    LaneChange,
+    RampDemand,
+    RampMeter,
+    SlowVehicle,
+    SpeedLimit,
+)
 from ....solver.simulation.changes import RampEvent
 from ....solver.simulation.replay.interventions import links_under
 from ....solver.simulation.replay.run import Run
@@ -56,11 +66,18 @@ def replay_notes(replay: Replay, scenario: Scenario, run: Run, travel_time: Floa
             "The delay is a lower bound."
         )
     only_relieves = scenario.demand_scale <= 1 and all(map(_relieves, scenario.events))
-    if only_relieves and run.delay(replay.free_speed).sum() / HOUR > replay.delay + NOTABLE_DELAY:
+    added = run.delay(replay.free_speed).sum() / HOUR - replay.delay
+    if only_relieves and added > NOTABLE_DELAY:
         warnings.append(
             "This relief adds delay, because the traffic that it releases queues at a bottleneck further on, and can "
             "break it down at a time when the day did not. The data cannot tell whether that would happen. If the "
             "added delay rests on it, the range reaches the answer without it."
+        )
+    if scenario.demand_scale >= 1 and all(map(_restricts, scenario.events)) and added < -NOTABLE_DELAY:
+        warnings.append(
+            "This restriction saves delay. The traffic that it holds back may spare a bottleneck further on a "
+            "breakdown, or reach an off-ramp at a time when a greater share leaves. The data cannot tell whether "
+            "either would happen. If the saving rests on one of them, the range reaches the answer without it."
         )
     assumptions = "No one diverts, leaves at another time or stays at home, and each off-ramp keeps its share."
     if (worst := np.nanmax([0, *np.abs(travel_time - replay.travel_time)])) > DIVERTING_SECONDS:
@@ -76,13 +93,18 @@ def _relieves(event: Event) -> bool:
     return isinstance(event, Clearance) or more_lanes or (isinstance(event, RampDemand) and event.scale < 1)
 
 
+def _restricts(event: Event) -> bool:
+    return isinstance(event, (*RESTRICTIONS, SpeedLimit)) or (isinstance(event, LaneChange) and event.lanes < 0)
+
+
 def _capacity_drop(replay: Replay, scenario: Scenario) -> str:
     metered = any(isinstance(event, RampMeter | AlineaMeter) for event in scenario.events)
     if not replay.has_capacity_drop:
         gain = " Metering can then gain little: it moves the wait to the ramp, and may keep an off-ramp open."
         return "The model has no capacity drop, because the data show none." + gain * metered
     drop = max(each.capacity_drop for each in replay._road.bottlenecks)
-    return f"The model has a capacity drop: a bottleneck passes up to {drop:.0%} less once a queue has formed."
+    note = f"The model has a capacity drop: a bottleneck passes up to {drop:.0%} less once a queue has formed."
+    return note + " If a meter saves delay only by preventing that, the range reaches the answer without it." * metered
 
 
 def _event_notes(replay: Replay, events: Sequence[Event], frame: Frame) -> Iterator[str]:

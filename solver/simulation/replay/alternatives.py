@@ -23,7 +23,7 @@ LEAST_SLOWING = 0.15  # paces at the free speed; such traffic has a capacity dro
 
 
 def alternatives(road: Road) -> list[Road]:
-    """Each differs from ``road`` in one respect. The last breaks down only when the day did."""
+    """Each differs from ``road`` in one respect. The last two only test the sign of an answer."""
     links = road.links
     spread = UNSEEN_CAPACITY if links.bounded.all() else SEEN_CAPACITY
     lower = np.maximum(
@@ -40,6 +40,7 @@ def alternatives(road: Road) -> list[Road]:
         replace(road, closure_loss=road.closure_loss + max(CLOSURE_LOSS, road.closure_loss)),
         *(_joining(road, sign) for sign in (-1, 1) if road.on_ramps),
         _without_new_breakdowns(road),
+        _with_steady_shares(road),
     ]
 
 
@@ -52,17 +53,23 @@ def answer_range(road: Road, answers: Floats, baselines: Floats, fit_error: floa
     allowed = np.minimum(BASELINE_ERROR * baselines[0] / np.maximum(np.abs(baselines[1:] - baselines[0]), 1e-9), 1.0)
     allowed[np.abs(baselines[1:] - baselines[0]) < LEAST_DELAY] = 1.0
     answer, shifts = answers[0], ((answers[1:] - answers[0]).T * allowed).T
-    answers, shifts, without_breakdown = answers[:-1], shifts[:-1], answer + shifts[-1]
+    without_breakdown, (unbroken, steady) = answer + shifts[-2], answers[-2:]
+    answers, shifts = answers[:-2], shifts[:-2]
     slows = road.links.slowing * np.median(road.links.free_speed) >= LEAST_SLOWING
     model_error = BREAKDOWN_ERROR if slows or any(each.capacity_drop for each in road.bottlenecks) else MODEL_ERROR
     common = (model_error**2 + fit_error**2) * answer**2
     down, up = (np.sqrt(common + (np.maximum(sign * shifts, 0.0) ** 2).sum(axis=0)) for sign in (-1, 1))
     # Where every road agrees on the sign, so does the range.
     low = np.where(answers.min(axis=0) >= 0, np.maximum(answer - down, 0.0), answer - down)
+    high = np.where(answers.max(axis=0) <= 0, np.minimum(answer + up, 0.0), answer + up)
     # But the data cannot tell the sign of a delay that is all due to a breakdown which the day did not show.
     unseen = (answer > 0) & (without_breakdown < MODEL_ERROR * answer)
     low = np.where(unseen, np.minimum(low, np.minimum(without_breakdown, 0.0)), low)
-    return low, np.where(answers.max(axis=0) <= 0, np.minimum(answer + up, 0.0), answer + up)
+    # Nor that of a saving which is all due to preventing a breakdown, or to the time at which vehicles reach a ramp.
+    # These two roads count in full, since taking the cause away moves their baselines.
+    prevented = (answer < 0) & (unbroken > MODEL_ERROR * answer)
+    high = np.where(prevented, np.maximum(high, np.maximum(unbroken, 0.0)), high)
+    return low, np.where((answer < 0) & (steady > 0), np.maximum(high, steady), high)
 
 
 def _joining(road: Road, sign: int) -> Road:
@@ -83,6 +90,14 @@ def _without_new_breakdowns(road: Road) -> Road:
     flowing = np.maximum(road.carried, np.where(np.isfinite(discharge), discharge / (1 - drop), 0.0))
     steady = tuple(replace(b, capacity_drop=0.0) for b in road.bottlenecks)
     return replace(road, bottlenecks=steady, carried_in_queue=np.maximum(road.carried_in_queue, flowing))
+
+
+def _with_steady_shares(road: Road) -> Road:
+    """An off-ramp's share goes by the clock, so holding vehicles up can change how many leave. Here it cannot.
+
+    Its baseline may be far from the day's.
+    """
+    return replace(road, staying=np.broadcast_to(road.staying.mean(axis=0), road.staying.shape))
 
 
 def _discharging(road: Road, factor: float) -> Road:

@@ -37,6 +37,32 @@ def test_a_closure_on_the_same_road_still_surely_adds_delay():
     assert 0 < low < added
 
 
+def test_a_saving_that_rests_on_preventing_a_breakdown_may_be_none():
+    road = two_bottlenecks()
+    added, low, high = answer_and_range(replace(road, bottlenecks=road.bottlenecks[1:]), Incident(800, 0, 1800, 0.7))
+    assert low < added < -5 and high > 0
+
+
+def test_a_saving_that_rests_on_when_vehicles_reach_an_off_ramp_may_be_none():
+    # For two minutes 30% of the traffic leaves before a lasting queue, and the closure holds vehicles back until then.
+    road = plain_road(np.repeat([0.7, 0.45], [6, PERIODS - 6]), bottleneck=bottleneck(0.45))
+    road.staying[14:18, 3] = 0.7
+    added, _, high = answer_and_range(road, Incident(200, 340, 400, 0.0))
+    assert added < -2 and high >= 0
+
+
+def test_a_clearance_still_surely_saves_delay():
+    added, _, high = answer_and_range(plain_road(bottleneck=bottleneck(0.3, 10, 30)), Clearance(1400, 0, 1800))
+    assert added < high < 0
+
+
+@pytest.mark.slow
+def test_a_real_day_cannot_tell_whether_a_closure_helps():
+    road = reconstruct(read_study(counts=shared_file("i24/stations_2024-07-11.csv.gz")))
+    outcome = what_if(road, Scenario(events=[LaneChange(5000, 5500, 22500, 23500, -1)], start_from="replay"))
+    assert outcome.added_delay < 0 < outcome.added_delay_range[1] and "The data cannot tell" in outcome.notes[0]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("relief", [Clearance(18000, 22500, 25000), LaneChange(17000, 18500, 22500, 25000, 1)])
 def test_a_real_day_cannot_tell_whether_early_relief_helps(relief):
