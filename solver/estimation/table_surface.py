@@ -17,7 +17,7 @@ SAME_MOMENT = 1e-5  # s; closer times differ by rounding alone
 
 
 class UnknownSurface(Surface):
-    """What a method knows without a probe: nothing."""
+    """What a method knows without usable data: nothing."""
 
     @property
     def label_range(self) -> tuple[float, float]:

@@ -28,7 +28,7 @@ class Chain(Surface):
     """
 
     def __init__(self, labels: Floats, links: Sequence[Link]) -> None:
-        self._labels, self.links = labels, tuple(links)
+        self._labels, self._links = labels, tuple(links)
         self._starts = np.array([link.start for link in links[1:]])
         self._first_condition = np.cumsum([0, *(len(link.solution.conditions) for link in links)])
         leaving = [
@@ -63,7 +63,7 @@ class Chain(Surface):
         bounds = np.concatenate([[-np.inf], self._starts, [np.inf]])
         piece = np.clip(self._labels.searchsorted(n, "right") - 1, 0, self._labels.size - 2)
         for index in np.unique(on):
-            link, here = self.links[index], on == index
+            link, here = self._links[index], on == index
             found = link.solution.state(t[here], self._along(link.labels, n[here]))
             position, speed = found.position, found.speed
             if index:
@@ -79,7 +79,7 @@ class Chain(Surface):
         return VehicleState(values[0][()], values[1][()], values[2][()], active[()])
 
     def _crossing_on(self, index: int, n: Floats, x: Floats) -> Floats:
-        link = self.links[index]
+        link = self._links[index]
         times = link.solution.crossing_time(self._along(link.labels, n), x)
         if not index:
             return times

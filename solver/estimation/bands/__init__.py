@@ -20,7 +20,7 @@ def cross_validated_band(
     """The band of ``method`` (a value of ``METHODS``), or None without enough data to tell.
 
     It comes from the probes if they are enough: 90% needs 11 whole trips. Otherwise it comes from the stations'
-    speeds. It runs the method five times, so compute it when it is wanted and not on every move of a slider.
+    speeds. It takes up to eight estimates, so compute it when it is wanted and not on every move of a slider.
     """
     if not 0 < level < 1:
         raise ValueError(f"A band's level must lie between 0 and 1, such as 0.9, not {level}.")

@@ -23,10 +23,6 @@ class Minimum:
     dv: Floats
     owner: Ints
 
-    @classmethod
-    def nothing(cls, size: int) -> Self:
-        return cls(np.full(size, np.inf), np.zeros(size), np.zeros(size), np.full(size, -1))
-
     def lower_to(self, other: Self, at: Ints | None = None) -> None:
         """Take ``other``, which stands for the points ``at``, wherever it is lower."""
         better = np.flatnonzero(other.value < (self.value if at is None else self.value[at]))
