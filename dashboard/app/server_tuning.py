@@ -1,9 +1,10 @@
-"""Settings of the serving process that Panel has no option for. They only save time."""
+"""Settings of the serving process that Panel has no option for."""
 
 import gc
 import importlib
 import logging
 import sys
+import warnings
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -24,6 +25,8 @@ def tune_process() -> None:
     gc.set_threshold(20_000, 10, 10)
     sys.setswitchinterval(SWITCH_INTERVAL)
     send_without_delay()
+    # A browser describes a new component in full in its first message about it. Bokeh warns, and rightly ignores that.
+    warnings.filterwarnings("ignore", "reference already known")
     # A visitor who leaves during an update is no fault, but Panel would log a traceback for each frame unsent.
     logging.getLogger("asyncio").addFilter(
         lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))

@@ -51,7 +51,7 @@ class BetweenStations(Lesson):
     controls = (
         Control("spacing", "Station spacing", "m", 200, 1800, 1000, 100),
         Control("duration", "Incident lasts", "s", 60, 240, 90, 10),
-        Control("probes", "Probes", "", 0, 20, 0),
+        Control("probes", "Probes", "", 0, 20, 0, help="With only a few, it is luck whether one meets the queue."),
     )
     live = False
 
