@@ -34,6 +34,8 @@ def cost_of_a_bottleneck(app: Dashboard, folder: Path) -> None:
     app.choose("Station", "S12")
     picture(app, "corridor")
     app.tab("Congestion")
+    app.press("Use all stations")
+    app.sees("17 of 17 stations")
     picture(app, "congestion")
     app.press("What if bottleneck 1 were cleared")
     app.tile("its range")

@@ -36,6 +36,8 @@ def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
             linked = from_query(query, usual)
             others = {each.study: each for each in (bundled, *own) if each.study is not linked.study}
             state = State([linked, *others.values()], dark=dark)
+            if "units" in query:
+                state.restyle(units=linked.units)
         except InputError as error:
             problem = f"The link was not used. {error}"
     state = state or State(own if offered and offered.study is bundled.study else [*own, bundled], dark=dark)

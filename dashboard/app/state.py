@@ -28,7 +28,7 @@ SETTLE_MILLISECONDS = 250
 SCORE_MILLISECONDS = 30
 # A slow band starts after this much further rest. Its thread would halve the speed of a slider that moved again.
 SLOW_BAND_MILLISECONDS = 750
-# The server waits this long for a solve, and then goes on with its other visitors. A band takes five solves.
+# The server waits this long for a solve, and then goes on with its other visitors. A band takes several solves.
 QUICK_SOLVE_SECONDS = 0.06
 # One station in so many is held out at first: enough to score by, while the gaps that they leave stay few.
 USUAL_HOLD_OUT = 4
@@ -87,6 +87,7 @@ class State(param.Parameterized):
         self._scoring = LatestJob(self.actions, queue=SOLVES, patience=QUICK_SOLVE_SECONDS)
         self._finding_band = LatestJob(self.actions, queue=BANDS)
         self._awaited: Settings | None = None
+        self._chosen_units = ""
         self.data_sets = list(data_sets)
         first = self.data_sets[0]
         self.param.update(**_opened(first, solve(first.study, first.settings), dark))
@@ -118,7 +119,8 @@ class State(param.Parameterized):
         """Show another data set. The one left keeps its settings in ``data_sets``; a failure changes nothing."""
 
         def show(solved: Reconstruction) -> None:
-            left, shown = self.saved, _opened(saved, solved, self.look.dark)
+            units = self._chosen_units or saved.units
+            left, shown = self.saved, _opened(replace(saved, units=units), solved, self.look.dark)
             self.data_sets = [left if each.study is left.study else each for each in self.data_sets]
             if all(each.study is not saved.study for each in self.data_sets):
                 self.data_sets.append(saved)
@@ -184,15 +186,17 @@ class State(param.Parameterized):
         self._publish(reference_speed=speed)
 
     def restyle(self, **look: Any) -> None:
+        """Units that the person has chosen hold for every data set that they open later."""
+        self._chosen_units = look.get("units", self._chosen_units)
         self._publish(look=replace(self.look, **look))
 
     def rename(self, name: str) -> None:
         self.study_name = replace(self.saved, name=name).name  # which refuses a name that will not do
 
     def close(self) -> None:
+        self.actions.close()
         for job in (self._solving, self._scoring, self._finding_band):
             job.cancel()
-        self.actions.close()
 
     def _settle(self) -> None:
         self.settled = True

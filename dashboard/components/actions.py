@@ -80,7 +80,7 @@ class Actions(param.Parameterized):
         """Run ``step`` as the action ends, once however often it is asked for. Outside an action, run it now."""
         if self._running:
             self._at_end[step] = None
-        else:
+        elif not self._closed:
             step()
 
     def when_solved(self, step: Callable[[], None]) -> None:

@@ -18,22 +18,37 @@ function download({name, content}) {
 function renderForm({model}) {
   // One request is in flight at a time. Of a control's values that wait for it, only the newest is kept.
   const waiting = new Map()
-  let inFlight = null, timeout = null, inHand = null, focused = null
+  let inFlight = null, timeout = null, inHand = null, focused = null, opener = null
 
   // Each control takes the server's value, unless the person has a newer one. So a refused value springs back.
   function settle(box) {
-    for (const control of box.querySelectorAll("[data-action]")) {
+    const controls = [...box.querySelectorAll("[data-action]")]
+    for (const control of controls) {
       const {action, value} = control.dataset, busy = action === inFlight || waiting.has(action)
       busy ? control.setAttribute("aria-busy", "true") : control.removeAttribute("aria-busy")
       const own = busy || control === inHand
       if (!own && control.type === "checkbox") control.checked = value === "true"
       else if (!own && value !== undefined && control.value !== value) control.value = value
       if (control.type === "range") showSliderValue(control, own ? control.valueAsNumber : Number(value))
-      if (action === focused && document.activeElement === document.body) control.focus({preventScroll: true})
     }
+    keepFocus(box, controls)
     Object.assign(document.documentElement.dataset, JSON.parse(box.querySelector("[data-page]")?.dataset.page ?? "{}"))
-    const opened = box.querySelector("[role=dialog]")
-    if (opened && !opened.announced) Object.assign(opened, {announced: true}).focus()
+  }
+
+  // The keyboard's focus goes into a dialog and back. From a control that is gone, it goes to the one in its place.
+  function keepFocus(box, controls) {
+    const dialog = box.querySelector("[role=dialog]"), lost = document.activeElement === document.body
+    if (dialog && !opener) {
+      opener = document.activeElement
+      while (opener.shadowRoot?.activeElement) opener = opener.shadowRoot.activeElement
+      dialog.focus()
+    } else if (opener && !dialog) {
+      if (lost) opener.focus()
+      opener = null
+    } else if (focused && lost) {
+      const same = controls.find((control) => control.dataset.action === focused.action)
+      ;(same ?? (focused.byKeyboard ? controls[focused.place] ?? controls.at(-1) : null))?.focus({preventScroll: true})
+    }
   }
 
   function sendNext() {
@@ -83,11 +98,13 @@ function renderForm({model}) {
     if (target === inHand) { inHand = null; settle(box) }
     else box.querySelector("button.close")?.click()
   })
-  // A control that had to be drawn anew gets the focus back. One that the person left does not.
-  box.addEventListener("focusin", ({target}) => { focused = target.dataset.action })
+  box.addEventListener("focusin", ({target}) => {
+    const place = [...box.querySelectorAll("[data-action]")].indexOf(target)
+    focused = place < 0 ? null : {action: target.dataset.action, place, byKeyboard: target.matches(":focus-visible")}
+  })
   box.addEventListener("focusout", ({target}) => queueMicrotask(() => {
     if (!target.isConnected) return
-    if (focused === target.dataset.action) focused = null
+    if (focused?.action === target.dataset.action) focused = null
     if (inHand === target) inHand = null
   }))
   // The next value goes out as the plots are about to be painted, so the server solves while the browser paints.

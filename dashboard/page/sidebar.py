@@ -70,7 +70,7 @@ class Sidebar:
             parts += [paragraph(METHODS[method].summary, "help")]
         if method == "lax-hopf" or not chosen:
             parts += [self._conditions(fields)]
-        return group("method", heading("Method" if chosen else "Lax-Hopf"), *parts)
+        return group("method", heading("Method" if chosen else "Option of Lax-Hopf"), *parts)
 
     def _conditions(self, fields: Fields) -> str:
         state, stations = self.state, self.state.study.stations

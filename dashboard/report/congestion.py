@@ -31,22 +31,20 @@ def bottleneck_list(congestion: Congestion, look: Look, *, buttons: bool = False
     rows = []
     for index, each in enumerate(congestion.bottlenecks):
         rank, place, bound = str(index + 1), _place(each, look), "≥ " * each.cut_off
+        clear = Button("Clear it", f"What if bottleneck {rank} were cleared", ("clear", str(index)), link=True)
         row = [
             rank,
             Button(place, f"Show bottleneck {rank}", ("show", str(index)), link=True) if buttons else place,
+            bound + hours(each.delay, ""),
+            *[clear] * buttons,
             f"{short_time(each.start, look)}–{short_time(each.end, look)}",
             bound + amount(each.longest_queue * look.place.factor, "", int(look.long_road)),
             amount(round(each.discharge_flow * FLOW.factor, -1)),
-            bound + hours(each.delay, ""),
         ]
-        rows.append(
-            row
-            + [Button("Clear it", f"What if bottleneck {rank} were cleared", ("clear", str(index)), link=True)]
-            * buttons
-        )
+        rows.append(row)
     active = "Active" if look.time_axis.clock else "Active (s)"
-    columns = ["#", "Head at", active, f"Longest queue ({look.place.name})", "Discharge (veh/h)", "Delay (veh·h)"]
-    table = html_table(columns + ["What if"] * buttons, rows)
+    details = active, f"Longest queue ({look.place.name})", "Discharge (veh/h)"
+    table = html_table(["#", "Head at", "Delay (veh·h)", *["What if"] * buttons, *details], rows)
     return (
         heading("Bottlenecks, by the delay that they cause")
         + (table if rows else paragraph("None was found: the head of no queue stands still in this section."))
@@ -58,6 +56,7 @@ def _remarks(congestion: Congestion) -> list[str]:
     found, remarks = congestion.bottlenecks, []
     if found:
         remarks.append(f"A further {hours(congestion.other_delay)} is lost outside these queues.")
+        remarks.append("Clearing one can save far more or far less than the delay in its own queue.")
     if any(each.cut_off for each in found):
         remarks.append("≥ marks a queue that reaches the entry or an end of the period.")
     if any(each.beyond_exit for each in found):

@@ -17,6 +17,7 @@ from ..report.congestion import bottleneck_list, congestion_numbers, recurrence_
 from ..views.congestion import BottleneckMap, DeparturePlot, ReliabilityPlot
 from ..views.focus import traffic_of
 from .event_editing import clearance_of
+from .held_out import held_out_advice
 from .tab import Tab
 
 OPEN_MORE_DAYS = "To see which bottlenecks recur, open other days of this road in the Data tab."
@@ -63,7 +64,8 @@ class CongestionTab(Tab):
             fields.number(f"Reference speed ({unit.name})", speed, self._set_speed),
             fields.button("Free speed", lambda: state.set_reference_speed(None), enabled=bool(state.reference_speed)),
         )
-        return group("totals", self._numbers or tiles([]), group("speed", *controls, kind="row"), kind="row centred")
+        totals = group("totals", self._numbers or tiles([]), group("speed", *controls, kind="row"), kind="row centred")
+        return group("top", totals, held_out_advice(fields, state))
 
     def _list_html(self, fields: Fields) -> str:
         options = {"This day": False, f"All {self._days} days": True}

@@ -20,6 +20,7 @@ from ..components.readout import paragraph
 from ..report.replay import verdict
 from ..report.what_if import assumptions, range_text
 from .fitted_values import FittedValues
+from .held_out import held_out_advice
 from .replay_fit import ReplayFit
 from .scenario_controls import ScenarioControls
 from .scenario_editor import ScenarioEditor
@@ -62,7 +63,8 @@ class WhatIf(Tab):
 
     def _bar_html(self, fields: Fields) -> str:
         panels = fields.choices("Part", {name: name for name in self._rooms}, self._panel, self._choose_panel)
-        return group("bar", panels, self._verdict, kind="row centred")
+        advice = held_out_advice(fields, self.state)
+        return group("top", group("bar", panels, self._verdict, kind="row centred"), advice)
 
     def _choose_panel(self, name: str) -> None:
         self._panel = name

@@ -11,6 +11,7 @@ from .layers import Raster
 from .look import CLOCK_JS, Axis
 
 _SAVE_IMAGE = Path(__file__).with_name("save_image.js").read_text(encoding="utf-8")
+_SUIT_THE_SCREEN = Path(__file__).with_name("suit_the_screen.js").read_text(encoding="utf-8")
 _CLOCK_TICKS = (
     # Bokeh fails on a range of a second or two, as a plot has before it is framed, unless some ticker serves it.
     {"mantissas": [1, 2, 5], "base": 10, "min_interval": 0, "max_interval": 0.5},
@@ -55,11 +56,11 @@ def colour_bar(raster: Raster, axis: Axis, dark: bool) -> Any:
         background_fill_alpha=0,
         major_tick_line_color=None,
         title_text_font=FONT,
-        title_text_font_size="0.88em",
+        title_text_font_size="11.5px",
         title_text_font_style="normal",
         title_text_color=colour("text", dark),
         major_label_text_font=FONT,
-        major_label_text_font_size="0.88em",
+        major_label_text_font_size="11.5px",
         major_label_text_color=colour("muted", dark),
     )
 
@@ -100,10 +101,9 @@ def save_tool(figure: Any, heading: Any, source: str, dark: bool) -> Any:
     )
 
 
-def leave_swipes_to_the_page(figure: Any, pan_tool: Any) -> None:
-    """On a touch screen a plot that pans could not be scrolled past, so there the tool starts switched off."""
-    code = "if (!tool.tags.length && matchMedia('(pointer: coarse)').matches) tool.setv({tags: ['off'], active: false})"
-    figure.js_on_change("inner_width", models.CustomJS(args={"tool": pan_tool}, code=code))
+def suit_the_screen(figure: Any, pan_tool: Any) -> None:
+    """Only the browser knows whether its screen is large, or is worked by touch."""
+    figure.js_on_change("inner_width", models.CustomJS(args={"pan": pan_tool}, code=_SUIT_THE_SCREEN))
 
 
 def notice(dark: bool) -> Any:
@@ -115,7 +115,7 @@ def notice(dark: bool) -> Any:
         x_units="screen",
         y_units="screen",
         text_font=FONT,
-        text_font_size="1em",
+        text_font_size="13px",
         text_color=colour("text", dark),
         background_fill_color=colour("grid", dark),
         **box,

@@ -15,8 +15,6 @@ from .colours import colour
 from .layers import Layer, Raster
 
 FONT = "'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
-# The page sets its text size by the screen's. Sizes within a plot are in ems of this.
-TEXT_SIZE = "var(--text-size, 13px)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +114,7 @@ def _styled(figure: Any, dark: bool) -> Any:
         border_fill_color=paper,
         outline_line_color=grid,
         # Without pan-y, a touch screen would take a sideways drag for a scroll.
-        styles={"font-size": TEXT_SIZE, "touch-action": "pan-y"},
+        styles={"touch-action": "pan-y"},
         min_border_top=6,
         min_border_right=12,
     )
@@ -132,11 +130,11 @@ def _styled(figure: Any, dark: bool) -> Any:
             major_label_standoff=3,
             major_label_text_color=muted,
             major_label_text_font=FONT,
-            major_label_text_font_size="0.92em",
+            major_label_text_font_size="12px",
             axis_label_standoff=3,
             axis_label_text_color=text,
             axis_label_text_font=FONT,
-            axis_label_text_font_size="0.96em",
+            axis_label_text_font_size="12.5px",
             axis_label_text_font_style="normal",
         )
     return figure

@@ -113,7 +113,7 @@ class Words(Mark):
 
     def element(self, shade: str) -> Any:
         return hv.Labels([(0, 0, "")], vdims="text").opts(
-            text_color=shade, text_align=self.align, text_baseline=self.baseline, text_font_size="1em"
+            text_color=shade, text_align=self.align, text_baseline=self.baseline, text_font_size="13px"
         )
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...solver.arrays import Floats, floats
 from . import axes_and_tools
 from .colours import colour
-from .figure_cache import FONT, TEXT_SIZE, blank_figure
+from .figure_cache import FONT, blank_figure
 from .layers import Layer, Mark, Raster
 from .look import Axis, Look
 from .sampling import Span
@@ -71,7 +71,11 @@ class Plot:
         for grid in self.figure.center:
             grid.ticker = (self.figure.below, self.figure.left)[grid.dimension][0].ticker
         self.figure.below[0].major_label_policy = models.NoOverlap(min_distance=6)
-        text: Any = {"color": colour("text", look.dark), "font": f"{TEXT_SIZE} {FONT}", "padding": "7px 10px 0"}
+        text: Any = {
+            "color": colour("text", look.dark),
+            "font": f"var(--text-size, 13px) {FONT}",
+            "padding": "7px 10px 0",
+        }
         self._heading = models.Div(sizing_mode="stretch_width", margin=0, styles=text, disable_math=True)
         self._heading.stylesheets = [_HEADING_CSS]
         self.retitle(title)
@@ -83,6 +87,7 @@ class Plot:
             self._add_tools(pannable)
         else:
             self.figure.toolbar_location = None
+        axes_and_tools.suit_the_screen(self.figure, self.figure.toolbar.active_drag if tools else None)
         card: dict[str, Any] = {"background": colour("paper", look.dark), "border-radius": "8px", "overflow": "hidden"}
         parts = [self._heading, self.figure] if tools else [self.figure]
         self.layout: Any = models.Column(children=parts, sizing_mode="stretch_both", styles=card, name=f"{name}-card")
@@ -106,8 +111,6 @@ class Plot:
         dragging = [models.PanTool(), models.BoxZoomTool()] if pannable else []
         self.figure.add_tools(*dragging, wheel, models.ResetTool(), save)
         self.figure.toolbar.update(active_scroll=wheel, active_drag=dragging[0] if dragging else None)
-        if dragging:
-            axes_and_tools.leave_swipes_to_the_page(self.figure, dragging[0])
         self.figure.toolbar.stylesheets = [_TOOLBAR_CSS]
         self.figure.update(toolbar_location="above", toolbar_inner=True)
 

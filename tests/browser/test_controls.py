@@ -151,3 +151,17 @@ def test_two_sessions_share_nothing(visit):
     second.slide("Window", 2000)
     assert second.image("road") == untouched == visit().image("road")
     assert second.tile("of traffic") == "44 of 97 probes"
+
+
+def test_the_keyboards_focus_survives_an_answer_and_a_dialog(visit):
+    app = visit("?lesson=red-light")
+    for button, keys, ends_on in (
+        ("It stops growing at once", ["Enter"], "Red time"),
+        ("Export", ["Enter", "Escape"], "Export"),
+    ):
+        app.page.get_by_role("button", name=button).focus()
+        for key in keys:
+            app.page.keyboard.press(key)
+            app.page.wait_for_timeout(1000)
+        assert app.focused() == ends_on
+    assert not app.page.get_by_role("dialog").count()

@@ -208,6 +208,9 @@ def test_the_guides_worked_example(app, tmp_path, capsys):
     app.press("Reconstruct")
     assert f"their speeds by {app.tile('speed error')}" in guide
     app.tab("Congestion")
+    app.sees("This leaves out 4 held-out stations")
+    with app.changing(lambda: app.tile("delay")):
+        app.press("Use all stations")
     assert f"of {app.tile('delay').split()[0]} on the whole road" in guide
     app.press("What if bottleneck 1 were cleared")
     most, least = app.tile("its range").replace("−", "").split(" to ")
@@ -223,8 +226,6 @@ def test_the_guides_worked_example(app, tmp_path, capsys):
     app.page.keyboard.press("Escape")
     app.press("Fitted values")
     scenario = app.download("Download the scenario")
-    assert (
-        main(["what-if", "--counts", str(example), "--hold-out-every", "4", "--scenario", str(scenario), "--json"]) == 0
-    )
+    assert main(["what-if", "--counts", str(example), "--scenario", str(scenario), "--json"]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert answer["baseline_delay"] - answer["scenario_delay"] == pytest.approx(saving, abs=0.06)

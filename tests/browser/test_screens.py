@@ -107,3 +107,11 @@ def test_on_a_phone_a_finger_draws_an_event(visit):
     touch(app, (*app.pixel("scenario", 300, 3), *app.pixel("scenario", 1200, 3)))
     assert float(app.cell("At").input_value()) == pytest.approx(3, abs=0.2)
     assert app.tile("added delay").startswith("+")
+
+
+def test_words_in_plots_grow_with_the_screen(visit):
+    ticks = "parseFloat(plot.below[0].major_label_text_font_size)"
+    app = visit(size=(1920, 1080))
+    app.until(lambda: app.on_plot("road", ticks) > 16)
+    app.page.set_viewport_size({"width": 1280, "height": 720})
+    app.until(lambda: app.on_plot("road", ticks) == pytest.approx(12, abs=0.1))

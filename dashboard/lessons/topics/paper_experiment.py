@@ -41,7 +41,15 @@ class PaperExperiment(Lesson):
     def make_plots(self) -> Sequence[Plot]:
         look, probes = self.look, len(self.shown.probes.tracks)
         self.controls = (
-            Control("probes", "Training probes", "", 0, probes, min(44, probes // 2), help="The others are held out."),
+            Control(
+                "probes",
+                "Training probes",
+                "",
+                1,
+                max(probes - 1, 1),
+                max(min(44, probes // 2), 1),
+                help="The others are held out.",
+            ),
             Control("interval", "Sampling interval", "s", 0, 180, 60, help="Give or take half of it."),
         )
         lines = [
@@ -71,6 +79,8 @@ class PaperExperiment(Lesson):
             f"mean error of {amount(errors.mape, '%', 1)}, or {amount(errors.mae, 's')}, "
             f"over {errors.count} held-out probes."
         )
+        if not errors.count:
+            text = "No held-out probe enters between two training probes, so there is no error to give."
         marked = [(label, "training") for label in result.estimate.labels[:MOST_PROBES]]
         return Answer(
             int(errors.mape >= 3) + int(errors.mape > 10),

@@ -4,6 +4,7 @@ import pytest
 
 from probewave.dashboard.app.state import State, as_first_shown
 from probewave.data import InputError, simulated_corridor
+from support.steady import steady_study
 
 
 @pytest.mark.parametrize(
@@ -34,3 +35,12 @@ def test_a_station_gives_way_to_a_selected_vehicle():
     assert state.station is None
     with pytest.raises(InputError, match="No mainline station"):
         state.show_station("nowhere")
+
+
+def test_units_that_were_chosen_hold_for_the_next_data_set():
+    state = State([as_first_shown(steady_study())])
+    state.open(replace(as_first_shown(steady_study()), units="us"))
+    assert state.look.units == "us"
+    state.restyle(units="metric")
+    state.open(replace(as_first_shown(steady_study()), units="us"))
+    assert state.look.units == "metric"

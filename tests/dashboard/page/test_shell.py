@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from probewave.dashboard.app.state import State, as_first_shown
+from probewave.dashboard.components.form import Form
 from probewave.dashboard.page.shell import Page
 from probewave.dashboard.tabs.catalogue import TABS
 from probewave.dashboard.views.focus import Window
@@ -83,3 +84,12 @@ def test_a_slow_study_still_gets_its_band(monkeypatch):
     assert state.band is None  # ten probes are too few
     state.change(train_count=20)
     assert state.band.count == state.reconstruction.band.count
+
+
+def test_a_page_that_closes_changes_nothing_more():
+    page = Page(state := State([as_first_shown(steady_study())]))
+    state.tab, changed = "congestion", []
+    for part in page.tabs["congestion"].layout.select(Form):
+        part.param.watch(changed.append, "html")
+    page.close()
+    assert changed == []
