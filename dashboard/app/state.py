@@ -12,6 +12,7 @@ from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.settings import Settings
 from ...data.analysis.stations import split_stations
 from ...data.analysis.what_if.scenario import Scenario
+from ...data.errors import InputError
 from ...data.study import Study
 from ...data.writing.study_file import SavedStudy
 from ...solver.estimation.bands import Band
@@ -87,7 +88,7 @@ class State(param.Parameterized):
         self._scoring = LatestJob(self.actions, queue=SOLVES, patience=QUICK_SOLVE_SECONDS)
         self._finding_band = LatestJob(self.actions, queue=BANDS)
         self._awaited: Settings | None = None
-        self._chosen_units = ""
+        self._opening, self._chosen_units = False, ""
         self.data_sets = list(data_sets)
         first = self.data_sets[0]
         self.param.update(**_opened(first, solve(first.study, first.settings), dark))
@@ -127,11 +128,13 @@ class State(param.Parameterized):
             self._publish(**shown)
             then()
 
-        self._awaited = None
+        self._awaited, self._opening = None, True
         self._solving.start(partial(solve, saved.study, saved.settings), show)
 
     def change(self, **settings: Any) -> None:
         """Solve again with some fields of ``Settings`` changed."""
+        if self._opening:
+            raise InputError("Another data set is being opened. Make that change once it shows.")
         old = self.reconstruction
         wanted = self._awaited = replace(self._awaited or old.settings, **settings)
         self._solving.start(partial(solve, old.study, wanted, old), self._show_change)
@@ -139,7 +142,7 @@ class State(param.Parameterized):
     def _note_solving(self, busy: bool) -> None:
         self.actions.solving = busy
         if not busy:
-            self._awaited = None
+            self._awaited, self._opening = None, False
 
     def _show_change(self, new: Reconstruction) -> None:
         old, window = self.reconstruction, self.window

@@ -62,8 +62,9 @@ class Player(JSComponent):
         stride = max(math.ceil((last - first) / MOST_VEHICLES), 1)
         many = last - first > MOST_IN_ONE_ROW
         if not self._started:
+            now = self._moment, self._moment
             # In whole sets of rows, so that no vehicle changes its row when the rest arrive.
-            ahead, last = labels_in_view(replace(traffic, labels=(first, last)), (self._moment,) * 2, scene.places, 1)
+            ahead, last = labels_in_view(replace(traffic, labels=(first, last)), now, scene.places, 1)
             first += (ahead - first) // (ROWS * stride) * ROWS * stride
         marked = [(label, role) for label, role in scene.marked if traffic.labels[0] <= label <= traffic.labels[1]]
         labels = np.append(np.arange(math.ceil(first), last + 1e-9, stride), [label for label, _ in marked])

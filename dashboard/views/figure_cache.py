@@ -59,7 +59,7 @@ def _make(whole: _Recipe, **properties: Any) -> Model:
     return make(_Recipe(whole.kind, whole.properties | properties))
 
 
-def _describe(whole: Model) -> _Recipe:
+def _describe(whole: Any) -> _Recipe:
     @cache
     def describe(model: Model) -> _Recipe:
         if type(model) in _STATELESS:

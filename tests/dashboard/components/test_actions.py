@@ -84,3 +84,16 @@ def test_a_slow_solve_frees_the_server_and_its_slider_waits_for_it(serving, monk
     served.run(until=lambda: sidebar.answered)
     assert (state.settings.train_count, state.settings.method, state.actions.message) == (4, "fused", "")
     assert 'data-value="4" aria-label="Training probes"' in sidebar.html
+
+
+def test_a_slider_cannot_drop_a_study_that_is_being_opened(serving, monkeypatch):
+    (state, served), go_on = serving(lambda: State([as_first_shown(steady_study())])), Event()
+    served.report(None)
+    monkeypatch.setattr("probewave.dashboard.app.state.solve", lambda *given: go_on.wait(30) and solve(*given))
+    state.actions.guard(state.open)(as_first_shown(steady_study(name="Upload")))
+    state.actions.guard(state.change)(train_count=4)
+    assert "is being opened" in state.actions.message
+    go_on.set()
+    served.run(until=lambda: state.study.name == "Upload")
+    state.actions.guard(state.change)(train_count=4)
+    served.run(until=lambda: state.settings.train_count == 4)
