@@ -15,17 +15,11 @@ from .session import show_page
 LOOPBACK = "127.0.0.1"
 # Panel's own default.
 USUAL_PORT = 5006
-# The first page's plots take a second to build. They wait this long, for the browser to fetch its scripts, which it
-# then runs meanwhile.
-SCRIPTS_MILLISECONDS = 150
 
 
 def serve(offered: SavedStudy | None = None, *, port: int | None = None, browser: bool = True) -> None:
     """Serve on loopback until interrupted. Without a ``port``, take the first free one from 5006."""
-    waits = iter([SCRIPTS_MILLISECONDS])
-    application: Any = {
-        "/": Application(FunctionHandler(lambda document: show_page(document, offered, next(waits, 0))))
-    }
+    application: Any = {"/": Application(FunctionHandler(lambda document: show_page(document, offered)))}
     for candidate in range(USUAL_PORT, USUAL_PORT + 50) if port is None else [port]:
         try:
             server: Any = pn.serve(
