@@ -104,6 +104,11 @@ class State(param.Parameterized):
         return self.reconstruction.settings
 
     @property
+    def has_probes(self) -> bool:
+        """Vehicles of the ground truth can be made probes, so they count."""
+        return bool(self.study.probes or self.study.truth)
+
+    @property
     def vehicle(self) -> Vehicle:
         return Vehicle.find(self.reconstruction, self.choice)
 

@@ -109,7 +109,7 @@ class Export:
                 partial(travel_time_table, band=True),
             ),
         ]
-        if state.study.probes or state.study.truth:
+        if state.has_probes:
             tables.append(table("scores", "Each probe’s measured and estimated travel time.", score_table))
         if state.study.stations:
             tables.append(table("stations", "Each station’s role, errors and findings.", station_table))

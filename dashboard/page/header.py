@@ -50,7 +50,7 @@ class Header:
 
     def _views_of(self, group: str) -> dict[str, str]:
         """Without those that have nothing to show for this study, unless a link has opened one."""
-        probes = self.state.study.probes or self.state.study.truth
+        probes = self.state.has_probes
         return {
             tab.title: name
             for name, tab in TABS.items()

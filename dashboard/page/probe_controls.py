@@ -29,7 +29,7 @@ class ProbeControls:
 
     def html(self, fields: Fields, uses: Collection[str]) -> str:
         state, settings, reconstruction = self.state, self.state.settings, self.state.reconstruction
-        if not (state.study.probes or state.study.truth):
+        if not state.has_probes:
             return ""
         training, interval, jitter = self._training, settings.sample_interval, settings.sample_jitter
         # A sweep draws its own probes, so their sampling counts even while none trains.

@@ -36,9 +36,10 @@ class ProbeTable(Tab):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        if not (state.study.probes or state.study.truth):
+        if not state.has_probes:
             self.layout = Readout(heading("Probes") + paragraph(NO_PROBES), card=True, grow=True)
             return
+        self._measured: object = None
         self._columns: dict[str, Floats] = {}
         self._reasons: dict[int, str] = {}
         self._sorted_by, self._falling, self._first_row = ENTERS, False, 0
@@ -50,10 +51,9 @@ class ProbeTable(Tab):
 
     def refresh(self, changed: set[str]) -> None:
         state = self.state
-        if not (state.study.probes or state.study.truth):
+        if not state.has_probes:
             return
         if "reconstruction" in changed:
-            self._measure()
             self._table.redraw()
         self._trajectory.show(state.window.times, state.reconstruction.section, bounded=False)
         self._draw_trajectory()
@@ -80,7 +80,7 @@ class ProbeTable(Tab):
         }
 
     def _html(self, fields: Fields) -> str:
-        # A tick is answered before the controls have rested, and must not spring back meanwhile.
+        # Here and not in refresh, because a tick is answered before the controls have rested.
         if self._measured is not self.state.reconstruction:
             self._measure()
         order = np.argsort(self._columns[self._sorted_by] * (-1 if self._falling else 1), kind="stable")
@@ -101,8 +101,8 @@ class ProbeTable(Tab):
         return top + group("rows", table, kind="scrolls")
 
     def _row(self, fields: Fields, probe: int) -> list[str]:
-        state, id = self.state, self._measured.probes.tracks[probe].id
-        trains = bool(self._measured.split.trains[probe])
+        state, id = self.state, self.state.reconstruction.probes.tracks[probe].id
+        trains = bool(state.reconstruction.split.trains[probe])
         numbers = (
             state.look.time_text(values[probe]) if name == ENTERS else amount(values[probe])
             for name, values in self._columns.items()

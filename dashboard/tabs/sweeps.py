@@ -130,7 +130,7 @@ class Sweeps(Tab):
 
     def refresh(self, changed: set[str]) -> None:
         if "look" in changed:
-            probes = bool(self.state.study.probes or self.state.study.truth)
+            probes = self.state.has_probes
             self._about.html = heading("Sweeps", ABOUT) if probes else heading("Sweeps") + paragraph(NO_PROBES)
             for runner in self._runners:
                 runner.restyle()

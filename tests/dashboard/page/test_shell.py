@@ -6,6 +6,7 @@ import pytest
 
 from probewave.dashboard.app.state import State, as_first_shown
 from probewave.dashboard.components.form import Form
+from probewave.dashboard.components.readout import Readout
 from probewave.dashboard.page.shell import Page
 from probewave.dashboard.tabs.catalogue import TABS
 from probewave.dashboard.views.focus import Window
@@ -93,3 +94,12 @@ def test_a_page_that_closes_changes_nothing_more():
         part.param.watch(changed.append, "html")
     page.close()
     assert changed == []
+
+
+@pytest.mark.parametrize(
+    ("tab", "advice"), [("probes", "This data set has stations alone"), ("sweeps", "A sweep varies the probes")]
+)
+def test_a_view_that_needs_probes_says_so_where_there_are_none(tab, advice):
+    state = State([as_first_shown(lwr_study("short"))])
+    state.tab = tab
+    assert any(advice in part.html for part in Page(state).tabs[tab].layout.select(Readout))
