@@ -1,7 +1,5 @@
 """A what-if answer in words, as HTML that the page and the report share."""
 
-from collections.abc import Iterable
-
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.what_if.outcome import Outcome
 from ...data.analysis.what_if.replay_notes import NOTABLE_DELAY
@@ -41,8 +39,4 @@ def assumptions(reconstruction: Reconstruction, outcome: Outcome, look: Look) ->
     if abs(outcome.added_waiting) > NOTABLE_DELAY:
         more = "grows" if outcome.added_waiting > 0 else "falls"
         notes.insert(0, f"Waiting at the entry and on ramps {more} by {hours(abs(outcome.added_waiting))}.")
-    return note_list("What the answer assumes", notes, look)
-
-
-def note_list(title: str, notes: Iterable[str], look: Look | None = None) -> str:
-    return heading(title) + "".join(paragraph(in_page_terms(note, look), "note") for note in notes)
+    return heading("What the answer assumes") + "".join(paragraph(in_page_terms(note, look), "note") for note in notes)
