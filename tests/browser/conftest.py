@@ -21,12 +21,12 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(chromium, server):
+def visit(chromium, server, pytestconfig):
     """Opens a page. None may throw, or ask for anything beyond its server."""
     opened = []
 
     def open_page(query="", url=server, size=(1440, 900), **more):
-        opened.append(Dashboard(chromium, url + query, size, **more))
+        opened.append(Dashboard(chromium, url + query, size, lag=pytestconfig.getoption("lag"), **more))
         return opened[-1]
 
     yield open_page

@@ -13,6 +13,18 @@ from contextlib import contextmanager
 
 FIND = """(name) => Bokeh.documents.flatMap((each) => [...each.all_models])
   .findLast((model) => model.name === name && !model.glyph)"""
+# Holds back each message from the server, and parts it from the next, so that a test can read between any two.
+LAGGING = """(lag) => {
+  const {set} = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage")
+  const pause = (time) => new Promise((done) => setTimeout(done, time))
+  let queue = Promise.resolve()
+  Object.defineProperty(WebSocket.prototype, "onmessage", {set(receive) {
+    set.call(this, (event) => {
+      const late = pause(lag), isHeader = String(event.data).includes('"msgtype"')
+      queue = queue.then(() => late).then(() => isHeader && pause(lag / 10)).then(() => receive(event)).catch(reportError)
+    })
+  }})
+}"""
 # By the name in its link: a view's tab, its button there, and words that show that it has a result or says what to do.
 VIEWS = {
     "overview": ("Overview", "Plots", "Velocity field"),
@@ -73,7 +85,14 @@ class Dashboard:
     """``problems`` gathers script errors and requests that leave the server."""
 
     def __init__(
-        self, browser, url, size=(1440, 900), ready="window.Bokeh?.documents?.[0]?.is_idle", touch=False, routes=()
+        self,
+        browser,
+        url,
+        size=(1440, 900),
+        ready="window.Bokeh?.documents?.[0]?.is_idle",
+        touch=False,
+        routes=(),
+        lag=0,
     ):
         self.url, self.problems = url, []
         screen = {"viewport": {"width": size[0], "height": size[1]}, "has_touch": touch, "is_mobile": touch}
@@ -84,6 +103,8 @@ class Dashboard:
         self.page.on("request", lambda r: r.url.startswith((origin, "data:", "blob:")) or self.problems.append(r.url))
         for pattern, handler in dict(routes).items():
             self.page.route(pattern, handler)
+        if lag:
+            self.page.add_init_script(f"({LAGGING})({lag})")
         self.page.goto(url)
         self.until(lambda: self.problems or self.page.evaluate(ready))
         assert not self.problems, self.problems
@@ -154,16 +175,15 @@ class Dashboard:
         return self.page.locator(".tiles > div", has_text=name).filter(visible=True).first.locator("b").inner_text()
 
     def wait_for_plot(self, plot):
-        self.page.wait_for_function(
-            f"(name) => {{ const m = ({FIND})(name); return m && Bokeh.index.find_one(m)?.frame?.bbox.width > 0 }}",
-            arg=plot,
-        )
+        self.on_plot(plot, "true")
 
     def on_plot(self, plot, script):
-        self.wait_for_plot(plot)
-        return self.page.evaluate(
-            f"(name) => {{ const plot = ({FIND})(name), view = Bokeh.index.get_one(plot); return {script} }}", plot
-        )
+        """It finds and reads the plot in one step, since a change of study, units or theme replaces it at any moment."""
+        read = f"""(name) => {{
+          const plot = ({FIND})(name), view = plot && Bokeh.index.find_one(plot)
+          return view?.frame?.bbox.width > 0 ? [{script}] : null
+        }}"""
+        return self.until(lambda: self.page.evaluate(read, plot))[0]
 
     def layer(self, plot, layer, column="y"):
         """A column of a layer's data, without the gaps between curves."""
@@ -178,8 +198,7 @@ class Dashboard:
         return self.on_plot(plot, "[plot.x_range.start, plot.x_range.end, plot.y_range.start, plot.y_range.end]")
 
     def heading(self, plot):
-        self.wait_for_plot(plot)
-        return self.page.evaluate(f"(name) => ({FIND})(name).children[0].text.match(/<b>(.*)<.b>/)[1]", f"{plot}-card")
+        return self.on_plot(plot, "view.parent.model.children[0].text.match(/<b>(.*)<.b>/)[1]")
 
     def notice(self, plot):
         return self.on_plot(plot, "plot.center.find((model) => model.type === 'Label')?.text ?? ''")
