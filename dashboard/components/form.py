@@ -1,6 +1,5 @@
 """Any number of controls as one component, which costs a visitor far less than a widget for each."""
 
-import json
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -16,7 +15,7 @@ class Form(Readout):
     """``render`` writes its content, making each control with the ``Fields`` that it is given.
 
     It is written again by ``redraw``, and after each use of a control. The browser keeps one request in flight and
-    then sends the newest value, so that a drag builds no backlog. ``on_press`` is for the ``Button`` cells of tables.
+    then sends the newest value, so that a drag builds no backlog.
     """
 
     answered: Any = param.Integer(default=0)
@@ -24,15 +23,9 @@ class Form(Readout):
     _esm = rendered_by("renderForm")
     _stylesheets: ClassVar[list[Any]] = [TEXT_CSS, CONTROL_CSS]
 
-    def __init__(
-        self,
-        actions: Actions,
-        render: Callable[[Fields], str],
-        on_press: Callable[..., None] | None = None,
-        **params: Any,
-    ) -> None:
+    def __init__(self, actions: Actions, render: Callable[[Fields], str], **params: Any) -> None:
         super().__init__(**params)
-        self._actions, self._write, self._on_press = actions, render, on_press
+        self._actions, self._write = actions, render
         self._fields = Fields()
 
     def redraw(self) -> None:
@@ -50,8 +43,6 @@ class Form(Readout):
             self._actions.when_solved(self._answer)
             if control in self._fields.handlers:
                 self._fields.handlers[control](value)
-            elif self._on_press and control.startswith("["):
-                self._on_press(*json.loads(control))
 
         self._actions.guard(act)()
 

@@ -1,8 +1,6 @@
 """Text that can change on every move of a slider. Panel's own panes would lay the whole page out again."""
 
-import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from html import escape
 from typing import Any, ClassVar
 
@@ -36,24 +34,6 @@ class Html(str):
     """Markup, where plain text is expected otherwise."""
 
 
-@dataclass(frozen=True)
-class Button:
-    """For a cell of ``html_table``. ``name`` tells it from its like for a screen reader.
-
-    The ``Form`` that shows it hands ``action`` to its ``on_press``.
-    """
-
-    text: str
-    name: str
-    action: tuple[str, ...]
-    link: bool = False
-
-    @property
-    def html(self) -> str:
-        attributes = f'aria-label="{escape(self.name)}" data-action="{escape(json.dumps(self.action))}"'
-        return f'<button class="{"link" * self.link}" {attributes}>{escape(self.text)}</button>'
-
-
 def paragraph(text: str, kind: str = "") -> str:
     """``kind`` is "help", "warning", "error" or plain. An empty text gives nothing."""
     return f'<p class="{kind}">{escape(text)}</p>' if text else ""
@@ -78,13 +58,13 @@ def tiles(entries: Iterable[tuple[str, str]]) -> str:
     return f'<div class="tiles">{shown}</div>'
 
 
-def html_table(columns: Sequence[str], rows: Iterable[Sequence[str | Button]], *, words: Sequence[int] = (0,)) -> str:
+def html_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, words: Sequence[int] = (0,)) -> str:
     """Columns are aligned as numbers, but for those numbered in ``words``."""
 
-    def markup(cell: str | Button) -> str:
-        return cell.html if isinstance(cell, Button) else cell if isinstance(cell, Html) else escape(cell)
+    def markup(cell: str) -> str:
+        return cell if isinstance(cell, Html) else escape(cell)
 
-    def line(cells: Sequence[str | Button], tag: str) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
         kinds = (' class="words"' * (index in words) for index in range(len(cells)))
         return "".join(f"<{tag}{kind}>{markup(cell)}</{tag}>" for cell, kind in zip(cells, kinds, strict=True))
 

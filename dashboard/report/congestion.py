@@ -1,9 +1,11 @@
 """Congestion in words and tables, as HTML that the page and the report share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...data.analysis.congestion import Bottleneck, Congestion, RecurringBottleneck, Reliability
-from ..components.readout import Button, heading, html_table, paragraph
+from ..components.readout import heading, html_table, paragraph
 from ..views.congestion import MINUTE
 from ..views.look import FLOW, Look, amount, clock_text
 
@@ -26,17 +28,19 @@ def hours(vehicle_hours: float, unit: str = "veh·h") -> str:
     return amount(vehicle_hours, unit, int(abs(vehicle_hours) < 100))
 
 
-def bottleneck_list(congestion: Congestion, look: Look, *, buttons: bool = False) -> str:
-    """With ``buttons``, each row has the actions "show" and "clear", with the bottleneck's index."""
+def bottleneck_list(
+    congestion: Congestion, look: Look, buttons: Callable[[int, str], tuple[str, str]] | None = None
+) -> str:
+    """Given a bottleneck's index and place, ``buttons`` gives the one that shows it and the one that clears it."""
     rows = []
     for index, each in enumerate(congestion.bottlenecks):
-        rank, place, bound = str(index + 1), _place(each, look), "≥ " * each.cut_off
-        clear = Button("Clear it", f"What if bottleneck {rank} were cleared", ("clear", str(index)), link=True)
+        place, *clear = buttons(index, _place(each, look)) if buttons else [_place(each, look)]
+        bound = "≥ " * each.cut_off
         row = [
-            rank,
-            Button(place, f"Show bottleneck {rank}", ("show", str(index)), link=True) if buttons else place,
+            str(index + 1),
+            place,
             bound + hours(each.delay, ""),
-            *[clear] * buttons,
+            *clear,
             f"{short_time(each.start, look)}–{short_time(each.end, look)}",
             bound + amount(each.longest_queue * look.place.factor, "", int(look.long_road)),
             amount(round(each.discharge_flow * FLOW.factor, -1)),
@@ -44,7 +48,7 @@ def bottleneck_list(congestion: Congestion, look: Look, *, buttons: bool = False
         rows.append(row)
     active = "Active" if look.time_axis.clock else "Active (s)"
     details = active, f"Longest queue ({look.place.name})", "Discharge (veh/h)"
-    table = html_table(["#", "Head at", "Delay (veh·h)", *["What if"] * buttons, *details], rows)
+    table = html_table(["#", "Head at", "Delay (veh·h)", *["What if"] * bool(buttons), *details], rows)
     return (
         heading("Bottlenecks, by the delay that they cause")
         + (table if rows else paragraph("None was found: the head of no queue stands still in this section."))

@@ -1,9 +1,9 @@
-"""Stations and ramps in words and tables, as HTML that the page and the report share.
-
-With ``buttons``, a station's name has the action ("station", id), and a finding has ("overrule", id, kind).
-"""
+"""Stations and ramps in words and tables, as HTML that the page and the report share."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from ...data.analysis.ramps import Ramp
 from ...data.analysis.reconstruction import Reconstruction
 from ...data.analysis.station_scores import StationComparison, StationScores
 from ...solver.estimation.stations.faults import StationFault
-from ..components.readout import Button, heading, html_table, paragraph, tiles
+from ..components.fields import Fields
+from ..components.readout import heading, html_table, paragraph, tiles
 from ..views.look import FLOW, Look, amount
 from ..views.road_margin import mainline_stations, ramp_kind, station_role
 from ..views.station import diagram_at
@@ -24,7 +25,23 @@ _ROLES = {
 }
 
 
-def station_health(reconstruction: Reconstruction, look: Look, *, buttons: bool = False) -> str:
+@dataclass(frozen=True)
+class StationButtons:
+    """What the page adds to these tables. ``on_overrule`` gets a station's id and the kind of finding."""
+
+    fields: Fields
+    on_show: Callable[[str], None]
+    on_overrule: Callable[[str, str], None]
+
+    def show(self, station: str) -> str:
+        return self.fields.button(station, partial(self.on_show, station), name=f"Show station {station}", kind="link")
+
+    def overrule(self, fault: StationFault) -> str:
+        verb, press = "Restore" if fault.overruled else "Overrule", partial(self.on_overrule, fault.station, fault.kind)
+        return self.fields.button(verb, press, name=f"{verb} {fault.kind} at {fault.station}")
+
+
+def station_health(reconstruction: Reconstruction, look: Look, buttons: StationButtons | None = None) -> str:
     checked = "Held-out stations are not checked." if reconstruction.stations.held_out else ""
     if not reconstruction.faults:
         sound = "No training station was found to be dead, stuck, imputed, biased, misplaced or on a wrong clock."
@@ -34,20 +51,20 @@ def station_health(reconstruction: Reconstruction, look: Look, *, buttons: bool 
     mainline = {station.id for station in mainline_stations(reconstruction)}
     rows = [
         [
-            _name(fault.station, buttons and fault.station in mainline),
+            buttons.show(fault.station) if buttons and fault.station in mainline else fault.station,
             fault.kind,
             _seen_and_done(fault, look),
-            *([_overrule(fault) if fault.station in places else ""] if buttons else []),
+            *([buttons.overrule(fault) if fault.station in places else ""] if buttons else []),
         ]
         for fault in faults
     ]
     found = f"{counted(len(faults), 'finding')} at {counted(len({fault.station for fault in faults}), 'station')}."
-    about = " ".join(filter(None, [found, "Overrule reverses what is done about one." * buttons, checked]))
-    columns = ["Station", "Finding", "Seen, and done", *[""] * buttons]
+    about = " ".join(filter(None, [found, "Overrule reverses what is done about one." * bool(buttons), checked]))
+    columns = ["Station", "Finding", "Seen, and done", *[""] * bool(buttons)]
     return heading("Station health", about) + html_table(columns, rows, words=(0, 1, 2))
 
 
-def station_errors(reconstruction: Reconstruction, look: Look, *, buttons: bool = False) -> str:
+def station_errors(reconstruction: Reconstruction, look: Look, buttons: StationButtons | None = None) -> str:
     rows = []
     for comparison in reconstruction.compare_stations():
         station, scores = comparison.station, StationScores.of([comparison])
@@ -56,7 +73,8 @@ def station_errors(reconstruction: Reconstruction, look: Look, *, buttons: bool 
             amount(scores.speed_bias * look.speed.factor, "", 1, signed=True),
         )
         role, flow = station_role(reconstruction, station), amount(scores.flow_error, "%", 1)
-        rows.append((_name(station.id, buttons), look.place_text(station.position), role, *speeds, flow))
+        name = buttons.show(station.id) if buttons else station.id
+        rows.append((name, look.place_text(station.position), role, *speeds, flow))
     columns = "Station", "At", "Role", f"Speed MAE ({look.speed.name})", f"Bias ({look.speed.name})", "Flow error"
     about = "Trust those of held-out stations. Flow is over five minutes. A dash means no record or no estimate."
     return heading("Errors at each station", about) + html_table(columns, rows, words=(0, 2))
@@ -84,7 +102,9 @@ def ramp_list(reconstruction: Reconstruction, look: Look) -> str:
     return heading("Ramps", about) + html_table(columns, rows, words=(0, 1))
 
 
-def about_station(reconstruction: Reconstruction, comparison: StationComparison, look: Look) -> str:
+def about_station(
+    reconstruction: Reconstruction, comparison: StationComparison, look: Look, buttons: StationButtons
+) -> str:
     """One station's role, errors and findings, with their buttons."""
     station, scores = comparison.station, StationScores.of([comparison])
     role, (entry, exit) = station_role(reconstruction, station), reconstruction.section
@@ -97,7 +117,7 @@ def about_station(reconstruction: Reconstruction, comparison: StationComparison,
         ("flow error", scores.flow_error, amount(scores.flow_error, "%", 1)),
     ]
     faults = [fault for fault in reconstruction.faults if fault.station == station.id]
-    rows = [(f"{fault.kind.capitalize()}: {_seen_and_done(fault, look)}", _overrule(fault)) for fault in faults]
+    rows = [(f"{fault.kind.capitalize()}: {_seen_and_done(fault, look)}", buttons.overrule(fault)) for fault in faults]
     other_lanes = diagram_at(reconstruction, station) != reconstruction.diagram
     scaled = " The diagram is scaled to its lanes." * other_lanes
     none = "A held-out station gets no findings." if role == "held out" else "The health check found nothing."
@@ -122,15 +142,6 @@ def ramps_in_what_if(reconstruction: Reconstruction) -> str:
         "far out. The replay has the ramps.",
         "warning",
     )
-
-
-def _name(station: str, button: bool) -> str | Button:
-    return Button(station, f"Show station {station}", ("station", station), link=True) if button else station
-
-
-def _overrule(fault: StationFault) -> Button:
-    verb = "Restore" if fault.overruled else "Overrule"
-    return Button(verb, f"{verb} {fault.kind} at {fault.station}", ("overrule", fault.station, fault.kind))
 
 
 def _seen_and_done(fault: StationFault, look: Look) -> str:

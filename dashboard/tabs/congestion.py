@@ -31,10 +31,11 @@ class CongestionTab(Tab):
         look, actions = state.look, state.actions
         self._map, self._departures, self._reliability = BottleneckMap(look), DeparturePlot(look), ReliabilityPlot(look)
         self._totals = Form(actions, self._totals_html, card=True)
-        self._list = Form(actions, self._list_html, self._press, card=True, grow=True)
+        self._list = Form(actions, self._list_html, card=True, grow=True)
         self._congestion: Congestion | None = None
         self._selected: int | None = None
-        self._days, self._all_days, self._numbers, self._listing = 1, False, "", ""
+        self._over_days: Reliability | None = None
+        self._days, self._all_days, self._busy = 1, False, False
         self._other_days: dict[tuple[object, object], Reconstruction] = {}
         self._job = LatestJob(actions, self._show_progress)
         self._panes = layouts.pane(self._departures), layouts.pane(self._reliability)
@@ -64,13 +65,35 @@ class CongestionTab(Tab):
             fields.number(f"Reference speed ({unit.name})", speed, self._set_speed),
             fields.button("Free speed", lambda: state.set_reference_speed(None), enabled=bool(state.reference_speed)),
         )
-        totals = group("totals", self._numbers or tiles([]), group("speed", *controls, kind="row"), kind="row centred")
+        # No number stands beside settings that it is not for.
+        numbers = [("of the road and period", "Adding up…")] * self._busy
+        if self._congestion and not self._busy:
+            numbers = congestion_numbers(self._congestion, state.look)
+        totals = group("totals", tiles(numbers), group("speed", *controls, kind="row"), kind="row centred")
         return group("top", totals, held_out_advice(fields, state))
 
     def _list_html(self, fields: Fields) -> str:
         options = {"This day": False, f"All {self._days} days": True}
         days = fields.choices("Days", options, self._all_days, self._find) if self._days > 1 else ""
-        return group("days", days, kind="row") + self._listing
+        return group("days", days, kind="row") + self._listing(fields)
+
+    def _listing(self, fields: Fields) -> str:
+        if self._busy:
+            return progress_bar("Reconstructing the other days" if self._all_days else "Finding the bottlenecks", None)
+        if not (congestion := self._congestion):
+            return ""
+        if self._over_days:
+            return recurrence_list(self._over_days, self.state.look)
+
+        def buttons(index: int, place: str) -> tuple[str, str]:
+            name, clear = f"bottleneck {index + 1}", partial(self._clear, congestion, index)
+            return (
+                fields.button(place, partial(self._select, index), name=f"Show {name}", kind="link"),
+                fields.button("Clear it", clear, name=f"What if {name} were cleared", kind="link"),
+            )
+
+        hint = paragraph(OPEN_MORE_DAYS * (self._days == 1 and not self.state.study.simulated), "help")
+        return bottleneck_list(congestion, self.state.look, buttons) + hint
 
     def _set_speed(self, shown: float) -> None:
         unit = self.state.look.speed
@@ -84,8 +107,7 @@ class CongestionTab(Tab):
         self._job.start(partial(self._work, state.reconstruction, others, state.reference_speed), self._show)
 
     def _show_progress(self, busy: bool) -> None:
-        doing = "Reconstructing the other days" if self._all_days else "Finding the bottlenecks"
-        self._listing = progress_bar(doing, None) * busy
+        self._busy = busy
         self._list.redraw()
         self._totals.redraw()
 
@@ -99,19 +121,15 @@ class CongestionTab(Tab):
         return congestion, compare_days(days, congestion.reference_speed) if others else None
 
     def _show(self, found: tuple[Congestion, Reliability | None]) -> None:
-        (congestion, reliability), look = found, self.state.look
+        congestion, reliability = found
         if congestion.reconstruction is not self.state.reconstruction:
             return
-        self._congestion, self._selected = congestion, None
-        self._numbers = tiles(congestion_numbers(congestion, look))
+        self._congestion, self._over_days, self._selected = congestion, reliability, None
         self._map.draw(congestion)
         self._panes[0].visible, self._panes[1].visible = not reliability, bool(reliability)
         if reliability:
-            self._listing = recurrence_list(reliability, look)
             self._reliability.draw(reliability)
         else:
-            hint = paragraph(OPEN_MORE_DAYS * (self._days == 1 and not self.state.study.simulated), "help")
-            self._listing = bottleneck_list(congestion, look, buttons=True) + hint
             self._departures.draw(congestion)
 
     def _draw_map(self) -> None:
@@ -119,15 +137,13 @@ class CongestionTab(Tab):
         if self._congestion:
             self._map.draw(self._congestion, self._selected)
 
-    def _press(self, action: str, number: str) -> None:
-        if not self._congestion:
-            return
-        index = int(number)
-        if action == "show":
-            self._selected = None if index == self._selected else index
+    def _select(self, index: int) -> None:
+        self._selected = None if index == self._selected else index
+        if self._congestion:
             self._map.draw(self._congestion, self._selected)
-            return
-        clearance = clearance_of(self._congestion.bottlenecks[index], self.state.reconstruction.period)
+
+    def _clear(self, congestion: Congestion, index: int) -> None:
+        clearance = clearance_of(congestion.bottlenecks[index], congestion.reconstruction.period)
         edits = self.state.scenario.edits if self.state.scenario else ()
         scenario = Scenario(f"Bottleneck {index + 1} cleared", (clearance,), "replay", edits=edits)
         self.state.param.update(scenario=scenario, tab="what-if")

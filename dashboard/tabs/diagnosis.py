@@ -15,10 +15,9 @@ from ..components.latest_job import LatestJob
 from ..components.messages import in_page_terms
 from ..components.readout import Readout, heading, html_table, paragraph, progress_bar
 from ..report.descriptions import conflict_reason, detector_checks
-from ..report.stations import ramp_list, station_errors, station_health
+from ..report.stations import StationButtons, ramp_list, station_errors, station_health
 from ..views.diagnosis import ErrorView, GovernorView
 from ..views.look import amount
-from .station_panel import press_station_button
 from .tab import Tab
 
 # Conflicts in the table. The worst come first, and Probes lists them all.
@@ -50,8 +49,7 @@ class Diagnosis(Tab):
         self._error_container = layouts.stack(layouts.pane(self._errors), grow=True)
         self._governors.on_click(actions.guard(self._select_governor))
         self.on_zoom(self._governors, lambda: self._governors.draw(state.reconstruction, self._found))
-        press = partial(press_station_button, state)
-        tables = [Form(actions, html, press, card=True, grow=True) for html in (self._health, self._station_errors)]
+        tables = [Form(actions, html, card=True, grow=True) for html in (self._health, self._station_errors)]
         by_truth = not study.stations or study.truth or study.checks
         self._rows = {
             **({STATIONS: tables} if study.stations else {}),
@@ -88,12 +86,15 @@ class Diagnosis(Tab):
             self._errors.draw(self._truth)
             self._checks.redraw()
 
+    def _buttons(self, fields: Fields) -> StationButtons:
+        return StationButtons(fields, self.state.show_station, self.state.overrule)
+
     def _health(self, fields: Fields) -> str:
         reconstruction, look = self.state.reconstruction, self.state.look
-        return station_health(reconstruction, look, buttons=True) + ramp_list(reconstruction, look)
+        return station_health(reconstruction, look, self._buttons(fields)) + ramp_list(reconstruction, look)
 
     def _station_errors(self, fields: Fields) -> str:
-        return station_errors(self.state.reconstruction, self.state.look, buttons=True)
+        return station_errors(self.state.reconstruction, self.state.look, self._buttons(fields))
 
     def _checks_html(self, fields: Fields) -> str:
         reconstruction, look, quantities = self.state.reconstruction, self.state.look, ""

@@ -1,32 +1,23 @@
 """The overview's part on one station, which takes the place of the vehicles' plots while a station is chosen."""
 
-from functools import partial
 from typing import Any
 
 from ..app.state import State
 from ..components import layouts
 from ..components.fields import Fields, group
 from ..components.form import Form
-from ..report.stations import about_station
+from ..report.stations import StationButtons, about_station
 from ..views.road_margin import mainline_stations
 from ..views.station import StationViews
 
 NO_STATION = "– none –"
 
 
-def press_station_button(state: State, action: str, station: str, kind: str = "") -> None:
-    """For the buttons of ``report.stations``."""
-    if action == "overrule":
-        state.overrule(station, kind)
-    else:
-        state.show_station(station)
-
-
 class StationPanel:
     """``cells`` hold its parts, by the names of the overview's cells. They stay empty until a station is chosen."""
 
     def __init__(self, state: State) -> None:
-        self.state, self._views, self._about = state, None, ""
+        self.state, self._views = state, None
         names = "path", "surface", "velocity", "errors"
         self.cells: dict[str, Any] = {name: layouts.stack(grow=True) for name in names}
 
@@ -38,20 +29,20 @@ class StationPanel:
         state, reconstruction = self.state, self.state.reconstruction
         if state.station is not None:
             self._views = self._views or self._build()
-            (comparison,) = reconstruction.compare_stations([state.station])
-            self._views.draw(reconstruction, comparison)
-            self._about = about_station(reconstruction, comparison, state.look)
+            (self._comparison,) = reconstruction.compare_stations([state.station])
+            self._views.draw(reconstruction, self._comparison)
             self._card.redraw()
         for cell in self.cells.values():
             cell.visible = state.station is not None
 
     def _html(self, fields: Fields) -> str:
-        back = fields.button("← Back to the vehicles", lambda: self.state.show_station(None), kind="primary")
-        return group("back", back) + self._about
+        state, buttons = self.state, StationButtons(fields, self.state.show_station, self.state.overrule)
+        back = fields.button("← Back to the vehicles", lambda: state.show_station(None), kind="primary")
+        return group("back", back) + about_station(state.reconstruction, self._comparison, state.look, buttons)
 
     def _build(self) -> StationViews:
         state, views = self.state, StationViews(self.state.look)
-        self._card = Form(state.actions, self._html, partial(press_station_button, state), card=True, grow=True)
+        self._card = Form(state.actions, self._html, card=True, grow=True)
         self.cells["path"].objects = [self._card]
         for name, plot in (("surface", views.speed), ("velocity", views.flow), ("errors", views.states)):
             self.cells[name].objects = [layouts.pane(plot)]

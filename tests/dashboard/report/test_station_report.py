@@ -4,9 +4,10 @@ from dataclasses import replace
 import pytest
 
 from probewave.dashboard.app.state import State, as_first_shown
+from probewave.dashboard.components.fields import Fields
 from probewave.dashboard.report.document import report_html
 from probewave.dashboard.report.headline import headline_numbers
-from probewave.dashboard.report.stations import station_health
+from probewave.dashboard.report.stations import StationButtons, station_health
 from probewave.dashboard.views.look import Look
 from probewave.data import Scenario, reconstruct, simulated_corridor
 from support.stations import with_fault
@@ -39,9 +40,10 @@ def test_the_headline_says_so_when_nothing_scores(saved):
 def test_a_finding_can_be_overruled_and_restored(saved):
     state = State([saved])
     for verb, done in (("Overrule", "left out"), ("Restore", "used as they are"), ("Overrule", "left out")):
-        html = station_health(state.reconstruction, state.look, buttons=True)
+        buttons = StationButtons(Fields(), state.show_station, state.overrule)
+        html = station_health(state.reconstruction, state.look, buttons)
         assert f"{verb} dead at &lt;img" in html and done in html and MARKUP not in html
-        state.overrule(MARKUP, "dead")
+        buttons.fields.handlers[f"{verb} dead at {MARKUP}"](None)
 
 
 @pytest.mark.slow
