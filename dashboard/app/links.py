@@ -19,7 +19,7 @@ from ..views.look import UNIT_SYSTEMS
 
 _SETTINGS = [field.name for field in fields(Settings)]
 _PLAIN_TEXT_KEYS = ("method", "selection", "units", "data")
-LINK_KEYS = (*_SETTINGS, "scenario", "units", "data")
+LINK_KEYS = (*_SETTINGS, "scenario", "reference_speed", "units", "data")
 # Seconds. Links open the simulated roads, where a longer interval would change nothing.
 LONGEST_SAMPLE_INTERVAL = 3600
 # A link's diagram may be this factor below a slider's range, for what rounding in other units takes off.
@@ -53,7 +53,7 @@ def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
             values[name] = query[name] if name in _PLAIN_TEXT_KEYS else json.loads(query[name])
         except (ValueError, RecursionError) as error:
             raise InputError(f"Its {name} cannot be read.") from error
-    units, scenario = values.pop("units"), values.pop("scenario")
+    units, scenario, speed = (values.pop(name) for name in ("units", "scenario", "reference_speed"))
     settings = Settings.from_dict(values)
     scenario = None if scenario is None else Scenario.from_dict(scenario)
     study = usual.study
@@ -70,11 +70,12 @@ def from_query(query: Mapping[str, str], usual: SavedStudy) -> SavedStudy:
     }
     if outside := [name for name, fits in within.items() if not fits]:
         raise InputError(f"Its {outside[0]} is outside what the page offers.")
-    return replace(usual, settings=settings, scenario=scenario, units=units)
+    return replace(usual, settings=settings, scenario=scenario, units=units, reference_speed=speed)
 
 
 def _values(saved: SavedStudy) -> dict[str, Any]:
-    return {**saved.settings.to_dict(), "scenario": saved.scenario and saved.scenario.to_dict(), "units": saved.units}
+    shown = {"units": saved.units, "reference_speed": saved.reference_speed}
+    return {**saved.settings.to_dict(), "scenario": saved.scenario and saved.scenario.to_dict(), **shown}
 
 
 def _within_slider_range(diagram: Diagram | None) -> bool:

@@ -114,7 +114,8 @@ class State(param.Parameterized):
 
     @property
     def saved(self) -> SavedStudy:
-        return SavedStudy(self.study, self.settings, self.scenario, self.pinned, self.look.units, self.study_name)
+        shown = self.look.units, self.study_name, self.reference_speed
+        return SavedStudy(self.study, self.settings, self.scenario, self.pinned, *shown)
 
     @property
     def other_days(self) -> list[SavedStudy]:
@@ -248,5 +249,5 @@ def _opened(saved: SavedStudy, solved: Reconstruction, dark: bool) -> dict[str, 
         "pinned": saved.pinned,
         "study_name": saved.name,
         "station": None,
-        "reference_speed": None,
+        "reference_speed": saved.reference_speed,
     }

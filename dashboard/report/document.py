@@ -39,14 +39,14 @@ _BOKEH = Resources(mode="inline", components=["bokeh", "bokeh-widgets"])
 _RULES = {"all": "all", "even": "spread evenly", "random": "at random", "every": "at a fixed step", "manual": "by hand"}
 
 
-def report_html(saved: SavedStudy, reference_speed: float | None = None, other_days: Sequence[SavedStudy] = ()) -> str:
+def report_html(saved: SavedStudy, other_days: Sequence[SavedStudy] = ()) -> str:
     result = reconstruct(saved.study, saved.settings)
     look, methods = Look.of(saved.study, units=saved.units), compare_methods(result)
     truths = {name: compare_with_truth(each) for name, each in methods.items()}
     parts: list[str | list[Plot]] = [
         tiles(headline_numbers(result, look, timed=False)),
         list(draw_gallery(result, look).values()),
-        *_congestion_parts(result, look, reference_speed, other_days),
+        *_congestion_parts(result, look, saved.reference_speed, other_days),
         heading("Settings") + html_table(("Setting", "Value"), _settings(result, look), words=(0, 1)),
         method_table(methods, truths, look),
         *filter(None, [detector_checks(result, look)]),

@@ -7,6 +7,7 @@ import io
 import json
 import lzma
 import os
+import sys
 import unicodedata
 import zipfile
 import zlib
@@ -44,6 +45,7 @@ class SavedStudy:
     """A study with its settings, the what-if scenario being edited, the pinned ones, and the units shown.
 
     ``name`` is the user's own name for it, in one line of at most 80 characters. It heads the report.
+    ``reference_speed`` (m/s) is what the page and the report measure congestion against; None is the free speed.
     """
 
     study: Study
@@ -52,9 +54,11 @@ class SavedStudy:
     pinned: tuple[Scenario, ...] = ()
     units: str = "metric"
     name: str = ""
+    reference_speed: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pinned", tuple(self.pinned))
+        speed = self.reference_speed
         for name, holds, wanted in (
             ("study", isinstance(self.study, Study), "a Study"),
             ("settings", isinstance(self.settings, Settings), "a Settings object"),
@@ -62,6 +66,7 @@ class SavedStudy:
             ("pinned", all(isinstance(each, Scenario) for each in self.pinned), "a list of scenarios"),
             ("units", self.units in ("metric", "us"), '"metric" or "us"'),
             ("name", isinstance(self.name, str), "text"),
+            ("reference_speed", speed is None or _is_positive(speed), "a positive number of m/s, or None"),
         ):
             if not holds:
                 raise InputError(f"A saved study's {name} must be {wanted}, not {getattr(self, name)!r:.60}.")
@@ -71,6 +76,14 @@ class SavedStudy:
     def title(self) -> str:
         """The name, or else the study's own. It says so where the traffic is simulated."""
         return title_of(self.name or self.study.name, self.study.simulated)
+
+
+def _is_positive(value: object) -> bool:
+    return (
+        isinstance(value, int | float | np.number)
+        and not isinstance(value, bool)
+        and bool(0 < value < sys.float_info.max)
+    )
 
 
 def _checked_name(name: str) -> str:
@@ -126,6 +139,7 @@ def study_bytes(saved: SavedStudy) -> bytes:
         "pinned": [scenario.to_dict() for scenario in saved.pinned],
         "units": saved.units,
         "name": saved.name,
+        "reference_speed": saved.reference_speed,
     }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
@@ -200,7 +214,8 @@ def _saved_study(description: dict[str, Any], numbers: Floats) -> SavedStudy:
     scenario = description["scenario"] and Scenario.from_dict(description["scenario"])
     pinned = tuple(map(Scenario.from_dict, description["pinned"]))
     settings = Settings.from_dict(description["settings"])
-    return SavedStudy(study, settings, scenario, pinned, description["units"], description.get("name", ""))
+    optional = {key: description[key] for key in ("name", "reference_speed") if key in description}
+    return SavedStudy(study, settings, scenario, pinned, description["units"], **optional)
 
 
 def _renumber_repeated_ids(tracks: list[dict[str, Any]], group: str) -> list[dict[str, Any]]:

@@ -35,6 +35,8 @@ def test_the_page_and_the_report_have_the_librarys_figures(visit):
     report = app.download("Download the report").read_text(encoding="utf-8")
     assert f"<b>{slower.delay:.1f} veh·h</b>" in report
     assert f">{slower.bottlenecks[0].delay:.1f}</td>" in report
+    again = visit(app.page.get_by_role("link", name="Link to these settings").get_attribute("href"))
+    assert again.tile("delay") == f"{slower.delay:.1f} veh·h"
     app.press("Close Export")
     app.press("Free speed")
     app.until(lambda: app.tile("delay") == f"{congestion.delay:.0f} veh·h")

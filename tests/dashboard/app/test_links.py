@@ -16,8 +16,9 @@ def test_a_link_carries_what_differs():
     usual = as_first_shown(simulated_hour())
     settings = replace(usual.settings, diagram=GreenshieldsDiagram(30, 0.4), training_ids=("a&b",), section=(5, 900))
     saved = replace(usual, settings=settings, scenario=Scenario(events=(Incident(100, 0, 60, 0.5),)), units="us")
+    saved = replace(saved, reference_speed=16.5)
     query = dict(parse_qsl(to_query(saved, usual)))
-    assert set(query) == {"diagram", "training_ids", "section", "scenario", "units"}
+    assert set(query) == {"diagram", "training_ids", "section", "scenario", "units", "reference_speed"}
     assert vars(from_query(query, usual)) == vars(saved)
 
 
@@ -28,6 +29,7 @@ def test_a_link_carries_what_differs():
         {"train_count": "NaN"},
         {"seed": "[" * 5000},
         {"units": "cubits"},
+        *({"reference_speed": text} for text in ("0", "NaN", "true", '"fast"', "1" + "0" * 400)),
         {"section": "[0, 1e12]"},
         {"section": "[0, 1" + "0" * 400 + "]"},
         {"extra_probes": "99999"},

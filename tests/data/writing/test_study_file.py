@@ -132,3 +132,9 @@ def test_a_name_is_kept_and_its_title_says_simulated():
 def test_a_name_is_one_short_line_of_text(name, cause):
     with pytest.raises(InputError, match=cause):
         SavedStudy(steady_study(), Settings(), name=name)
+
+
+def test_the_reference_speed_is_kept():
+    assert open_study(VERSION_2).reference_speed is None
+    saved = SavedStudy(steady_study(), Settings(), reference_speed=16.5)
+    assert open_study(Upload("slower", study_bytes(saved))).reference_speed == 16.5
