@@ -30,9 +30,12 @@ class Control:
 
 @dataclass(frozen=True)
 class Answer:
-    """Which of the choices is right, by its index; why, with the solver's numbers; and what the player shows."""
+    """Which of the choices is right, by its index; why, with the solver's numbers; and what the player shows.
 
-    choice: int
+    ``choice`` is None where the question has no answer for the controls' values.
+    """
+
+    choice: int | None
     text: str
     scene: Scene
 

@@ -20,10 +20,12 @@ class Lessons(Tab):
     group = "Lessons"
     live = True
     sidebar = "none"
+    survives_restyling = True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._words, self._stage = Form(state.actions, self._html, card=True, grow=True), layouts.stack(grow=True)
+        self._question: object = None
         parts = {"words": self._words, "stage": self._stage}
         self.layout = layouts.grid(
             "words stage", "minmax(27em, 1fr) minmax(0, 2.6fr)", "minmax(0, 1fr)", parts, wide=parts
@@ -34,8 +36,11 @@ class Lessons(Tab):
             return
         self._name = self.state.lesson or next(iter(all_lessons()))
         self._lesson = lesson = all_lessons()[self._name](self.state.reconstruction, self.state.look)
-        self._values = {control.name: control.value for control in lesson.controls}
-        self._player, self._verdict = Player("lesson", lesson.look), ""
+        first_values = {control.name: control.value for control in lesson.controls}
+        # The answer and the sliders stay through a change of units or theme, and a visit to another tab.
+        if self._question != (question := (self._name, self.state.study, first_values)):
+            self._question, self._values, self._verdict = question, dict(first_values), ""
+        self._player = Player("lesson", lesson.look)
         self._build_stage()
         self._solve()
 
@@ -46,7 +51,7 @@ class Lessons(Tab):
         question = f'<p class="prose"><b>Predict:</b> {escape(lesson.question)}</p>'
         if self._verdict:
             choice = self._answer.choice
-            other = paragraph(f"With these values: “{lesson.choices[choice]}”.", "good")
+            other = "" if choice is None else paragraph(f"With these values: “{lesson.choices[choice]}”.", "good")
             verdict = self._verdict if choice == self._first_choice else other
             sliders = (self._slider(fields, control) for control in lesson.controls)
             stage = group("answer", verdict, *sliders, paragraph(self._answer.text, "prose"))
@@ -76,9 +81,9 @@ class Lessons(Tab):
         areas, wide = " / ".join([*rows, "play " * columns]), ["play", *names[: len(plots) % 2]]
         sizes = f"repeat({columns}, minmax(0, 1fr))", f"repeat({len(rows)}, minmax(0, 1fr)) auto"
         self._plots = layouts.grid(areas, *sizes, parts, wide=wide)
-        self._plots.styles = {**self._plots.styles, "filter": "blur(40px) opacity(0.25)", "pointer-events": "none"}
         place = {"position": "absolute", "top": "min(42%, 16em)", "z-index": "1", "text-align": "center"}
         self._notice = Readout("<h3>Predict first, and then look</h3>", styles=place)
+        self._veil(not self._verdict)
         self._stage.objects = [self._plots, self._notice]
         plots[0].on_click(self.state.actions.guard(self._click))
         for plot in plots:
@@ -118,6 +123,13 @@ class Lessons(Tab):
         right = self._first_choice = self._answer.choice
         opening = "The answer" if guess is None else "Right" if guess == right else "Not so. The answer"
         kind = "good" if guess in (None, right) else "warning"
-        self._verdict = paragraph(f"{opening}: “{self._lesson.choices[right]}”.", kind)
-        self._notice.visible = False
-        self._plots.styles = {**self._plots.styles, "filter": "none", "pointer-events": "auto"}
+        if right is None:
+            self._verdict = paragraph("These data cannot tell.", "warning")
+        else:
+            self._verdict = paragraph(f"{opening}: “{self._lesson.choices[right]}”.", kind)
+        self._veil(False)
+
+    def _veil(self, veiled: bool) -> None:
+        self._notice.visible = veiled
+        blur, pointer = ("blur(40px) opacity(0.25)", "none") if veiled else ("none", "auto")
+        self._plots.styles = {**self._plots.styles, "filter": blur, "pointer-events": pointer}

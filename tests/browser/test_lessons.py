@@ -45,6 +45,29 @@ def test_the_verdict_follows_the_sliders(visit):
     app.sees("Not so. The answer: “Some, but under half”")
 
 
+def test_a_lesson_keeps_its_place_through_other_units_themes_and_tabs(visit):
+    app = visit("?lesson=two-bottlenecks")
+    app.press("All of it")
+    app.slide("Capacity of B", 4600)
+    app.press("US")
+    app.press("Dark")
+    app.tab("Overview")
+    app.slide("Training probes", 20)
+    app.tab("Lessons")
+    app.sees("With these values: “All of it”")
+    assert app.slider("Capacity of B").input_value() == "4600"
+    assert app.on_plot("lesson-after", "plot.left[0].axis_label") == "Position (mi)"
+    assert not app.page.get_by_text("Predict first").is_visible()
+
+
+def test_there_is_no_verdict_where_nothing_can_be_scored(visit):
+    app = visit("?lesson=paper-experiment")
+    app.press("Just show me")
+    app.slide("Training probes", 1)
+    app.sees("there is no error to give")
+    assert not app.page.get_by_text(re.compile("With these values|The answer")).count()
+
+
 def test_a_length_is_set_in_the_pages_unit(visit):
     app = visit("?lesson=between-stations&units=us")
     app.sees("Stations stand 3,281 ft apart")

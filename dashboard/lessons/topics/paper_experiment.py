@@ -83,7 +83,7 @@ class PaperExperiment(Lesson):
             text = "No held-out probe enters between two training probes, so there is no error to give."
         marked = [(label, "training") for label in result.estimate.labels[:MOST_PROBES]]
         return Answer(
-            int(errors.mape >= 3) + int(errors.mape > 10),
+            int(errors.mape >= 3) + int(errors.mape > 10) if errors.count else None,
             text,
             Scene(traffic_of(result), result.period, result.section, marked),
         )

@@ -84,7 +84,9 @@ class TwoCoordinates(Lesson):
         self.labels.points("point", t, n)
         scene = Scene(self.traffic, TIMES, PLACES, marked=[(n, "training")])
         if not PLACES[0] <= x <= PLACES[1]:
-            return Answer(1, f"At {t:.0f} s, vehicle {n:.0f} is not on the street. Choose a point on the maps.", scene)
+            return Answer(
+                None, f"At {t:.0f} s, vehicle {n:.0f} is not on the street. Choose a point on the maps.", scene
+            )
         count = float(surface.label(t, x))
         text = (
             f"X({t:.0f} s, {n:.0f}) = {look.place_text(x)}, and N({t:.0f} s, {look.place_text(x)}) = {count:.1f}. "
