@@ -62,6 +62,7 @@ class State(param.Parameterized):
     """``choice`` is the selected probe's id, or a label. ``station`` is the id of the station that is shown in its
     place, if any. ``scored`` fires just after a new reconstruction, for what shows the stations' errors, which take a
     while. ``settled`` fires when the controls have come to rest. A slow solve is published later than it is asked for.
+    ``road_zoom`` holds the times and places that the overview's road was last zoomed to.
     """
 
     reconstruction: Reconstruction = _parameter()
@@ -70,6 +71,7 @@ class State(param.Parameterized):
     choice: str | float = _parameter()
     station: str | None = _parameter()
     band: Band | None = _parameter()
+    road_zoom: tuple[tuple[float, float], tuple[float, float]] | None = _parameter()
     lines: str = _parameter("training")
     scenario: Scenario | None = _parameter()
     pinned: tuple[Scenario, ...] = _parameter(())
@@ -153,7 +155,7 @@ class State(param.Parameterized):
     def _show_change(self, new: Reconstruction) -> None:
         old, window = self.reconstruction, self.window
         if (new.section, new.period) != (old.section, old.period):
-            window = Window.around(new, sum(window.labels) / 2, window.size)
+            window, self.road_zoom = Window.around(new, sum(window.labels) / 2, window.size), None
         # A band's widths are the method's own. Under other changes they serve until the controls rest.
         band = known_band(new) or (self.band if new.settings.method == old.settings.method else None)
         self._publish(reconstruction=new, window=window, band=band)
@@ -249,5 +251,6 @@ def _opened(saved: SavedStudy, solved: Reconstruction, dark: bool) -> dict[str, 
         "pinned": saved.pinned,
         "study_name": saved.name,
         "station": None,
+        "road_zoom": None,
         "reference_speed": saved.reference_speed,
     }

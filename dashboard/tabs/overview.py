@@ -90,6 +90,8 @@ class Overview(Tab):
         state, reconstruction = self.state, self.state.reconstruction
         if new_extent := self._road.show(reconstruction.period, reconstruction.section):
             changed = changed | {"window", "station"}
+            if state.road_zoom:
+                self._road.zoom_to(*state.road_zoom)
         if changed & {"reconstruction", "lines"}:
             self._road.draw(reconstruction, self._lines)
         if changed & {"reconstruction", "window", "choice"}:
@@ -180,6 +182,7 @@ class Overview(Tab):
 
     def _zoom_road(self) -> None:
         state = self.state
+        state.road_zoom = self._road.zoom
         self._road.draw(state.reconstruction, self._lines)
         self._road.draw_focus(state.reconstruction, state.window, state.vehicle)
         self._road.draw_ramps(state.reconstruction)

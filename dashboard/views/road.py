@@ -60,9 +60,21 @@ class TimeSpacePlot(Plot):
         return x + self.look.midnight, y / self.look.place.factor
 
     @property
+    def zoom(self) -> tuple[Span, Span]:
+        """The times and places at the edges of the frame, with any margin."""
+        (start, entry), (end, exit) = (self.to_road(x, y) for x, y in zip(*self.visible, strict=True))
+        return (start, end), (entry, exit)
+
+    def zoom_to(self, times: Span, places: Span) -> None:
+        """Reset still returns to the extent."""
+        x, y = self.figure.x_range, self.figure.y_range
+        for axis, (start, end) in ((x, self.look.times(times)), (y, self.look.places(places))):
+            self.values.set(axis, start=start, end=end)
+
+    @property
     def in_view(self) -> tuple[Span, Span]:
         """The times and places of the road that are in view."""
-        (start, entry), (end, exit) = (self.to_road(x, y) for x, y in zip(*self.visible, strict=True))
+        (start, end), (entry, exit) = self.zoom
         if self.margin_share and self._extent:
             start += self.margin_share * (end - start)
             entry, exit = np.clip((entry, exit), *self._extent[1]).tolist()

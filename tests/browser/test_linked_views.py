@@ -121,6 +121,20 @@ def test_zooming_solves_again_and_a_slider_keeps_the_zoom(app, plot):
     assert app.view_of("surface") == app.view_of("velocity")
 
 
+def test_the_roads_zoom_outlasts_a_change_of_units(app):
+    whole = app.view_of("road")
+    app.page.mouse.move(*app.pixel("road", 1800, 2))
+    with app.changing(lambda: app.layer("road", "speed", "dw")):
+        app.page.mouse.wheel(0, -400)
+    start, end, low, high = app.view_of("road")
+    app.press("US")
+    app.until(lambda: app.view_of("road") == pytest.approx([start, end, low / 1.609344, high / 1.609344]))
+    assert app.layer("road", "speed", "dw") == [pytest.approx(end - start)]
+    app.page.mouse.move(*app.pixel("road", 1800, 2 / 1.609344))
+    app.page.get_by_title("Reset").filter(visible=True).first.click()
+    app.until(lambda: app.view_of("road")[:2] == whole[:2])
+
+
 def test_hover_gives_real_values(app, hour):
     app.page.mouse.move(*app.pixel("road", 3000, 0.5))
     speed = float(hour.surface.speed(3000, hour.surface.label(3000, 500))) * 3.6
