@@ -19,7 +19,7 @@ def uxsim_world(road: Road, *, compiled: bool) -> World:
     for node, x in enumerate(links.x):
         world.addNode(str(node), x, 0)
     for link in range(last):
-        limit = min((b.mean_discharge for b in road.bottlenecks if b.node == link + 1), default=links.capacity[link])
+        limit = min((b.usual_discharge for b in road.bottlenecks if b.node == link + 1), default=links.capacity[link])
         world.addLink(
             f"link {link}",
             str(link),

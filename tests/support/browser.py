@@ -21,7 +21,8 @@ LAGGING = """(lag) => {
   Object.defineProperty(WebSocket.prototype, "onmessage", {set(receive) {
     set.call(this, (event) => {
       const late = pause(lag), isHeader = String(event.data).includes('"msgtype"')
-      queue = queue.then(() => late).then(() => isHeader && pause(lag / 10)).then(() => receive(event)).catch(reportError)
+      const turn = queue.then(() => late).then(() => isHeader && pause(lag / 10))
+      queue = turn.then(() => receive(event)).catch(reportError)
     })
   }})
 }"""
@@ -178,7 +179,7 @@ class Dashboard:
         self.on_plot(plot, "true")
 
     def on_plot(self, plot, script):
-        """It finds and reads the plot in one step, since a change of study, units or theme replaces it at any moment."""
+        """It finds and reads the plot in one step, since a new study, unit or theme may replace it at any moment."""
         read = f"""(name) => {{
           const plot = ({FIND})(name), view = plot && Bokeh.index.find_one(plot)
           return view?.frame?.bbox.width > 0 ? [{script}] : null

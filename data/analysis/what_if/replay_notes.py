@@ -118,7 +118,7 @@ def _event_notes(replay: Replay, events: Sequence[Event], frame: Frame) -> Itera
             (start, end), usual = road.span(found), road.links.capacity[min(found.node, road.links.lanes.size - 1)]
             note = (
                 f"{name} lifts the bottleneck at {_place(frame, found.position)} from "
-                f"{found.mean_discharge * HOUR:,.0f} to {usual * HOUR:,.0f} veh/h."
+                f"{found.usual_discharge * HOUR:,.0f} to {usual * HOUR:,.0f} veh/h."
             )
             if abs(found.position - event.position) > FAR_BOTTLENECK:
                 note += " That is far from the place given, but none was found nearer at that time."

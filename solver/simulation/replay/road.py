@@ -98,12 +98,10 @@ class RoadBottleneck:
         return np.isfinite(self.discharge)
 
     @property
-    def mean_discharge(self) -> float:
-        return float(np.nanmean(self.discharge))
-
-    @property
     def usual_discharge(self) -> float:
-        return usual_flow(self.discharge[self.active]) if self.recurring else self.mean_discharge
+        """An incident's is its median. Its last periods can hold the release of its queue, at several times that."""
+        flows = self.discharge[self.active]
+        return usual_flow(flows) if self.recurring else float(np.median(flows))
 
 
 def usual_flow(flows: Floats) -> float:

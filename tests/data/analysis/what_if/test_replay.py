@@ -17,6 +17,7 @@ from probewave.data import (
     read_study,
     reconstruct,
     save_study,
+    simulated_corridor,
     simulated_hour,
     what_if,
 )
@@ -84,6 +85,15 @@ def test_the_fit_finds_the_causes(ramp_stations):
     for quantity, true in (("capacity", 6000 / 3600), ("free_speed", 30), ("jam_density", 0.39)):
         assert np.median([each.value for each in values(replay, quantity)]) == pytest.approx(true, rel=0.06)
     assert replay.delay == pytest.approx(twins.lwr_day("merge").delay, rel=0.1)
+
+
+def test_an_incidents_discharge_leaves_out_the_release_of_its_queue():
+    study = simulated_corridor()
+    beyond = next(station for station in study.stations if station.id == "S10")
+    counted = beyond.flow[(beyond.middles > 3800) & (beyond.middles < 4200)].mean()
+    incident = values(fit_replay(reconstruct(study)), "discharge")[0]
+    # The fit may correct a discharge by 15%.
+    assert incident.value == pytest.approx(counted, rel=0.2)
 
 
 def test_a_capacity_that_is_only_bounded_is_marked_and_widens_the_range():
