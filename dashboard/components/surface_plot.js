@@ -1,4 +1,4 @@
-// Pixels. In less, the colour bar goes below the surface, which is seen from further away.
+// Pixels. In less, the colour bar goes below the surface, which has fewer ticks and is seen from further away.
 const NARROW = 560
 let loadingPlotly = null
 
@@ -17,7 +17,12 @@ function renderSurfacePlot({model}) {
     if (!model.figure.data || !plot.clientWidth) return
     if (!plot.data) plot.textContent = ""
     const {data, layout} = structuredClone(model.figure)
+    const written = (time) => Array.isArray(time) ? time.map(written) : clockText(time)
+    for (const trace of data) if (trace.meta.clock) trace.text = written(trace.x)
     if (plot.clientWidth < NARROW) {
+      const {xaxis, yaxis, zaxis} = layout.scene
+      for (const axis of [xaxis, yaxis, zaxis]) Object.assign(axis, {nticks: 4, tickfont: {size: 10}})
+      for (const key of ["tickvals", "ticktext"]) xaxis[key] &&= xaxis[key].filter((_, index) => index % 2)
       Object.assign(data[0].colorbar, {orientation: "h", y: -0.1, len: 0.9})
       for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.3
     }

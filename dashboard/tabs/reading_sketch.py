@@ -1,6 +1,5 @@
 """What was read from some files, before a study is built: a line, and the tracks and stations in time and space."""
 
-import math
 from collections.abc import Callable
 from datetime import datetime
 from html import escape
@@ -12,6 +11,7 @@ from ...data.study import DAY
 from ..components.messages import in_page_terms
 from ..components.readout import heading, paragraph
 from ..views.look import SHORTEST_CLOCK_PERIOD, Look, clock_text
+from ..views.ticks import clock_step, round_step, ticks_between
 
 WIDTH = 520  # px, as are the next five; the drawing is scaled to its card
 HEIGHT = 280
@@ -19,10 +19,8 @@ LEFT = 62
 RIGHT = 22
 TOP = 8
 BOTTOM = 36
-MOST_TICKS = 6  # on an axis
 MOST_WARNINGS = 4  # shown; the data report has them all
 STATION_COLOUR = "#d9730d"  # apart from the tracks' blue for all kinds of colour vision, on light and dark paper
-_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400)  # s
 
 
 def what_was_read(found: Preview, look: Look) -> str:
@@ -59,7 +57,7 @@ def _drawing(sketch: Sketch) -> str:
     for t, label in _time_ticks(*times, sketch.timezone):
         parts.append(f'<path d="M{across(t):.1f} {TOP}V{HEIGHT - BOTTOM}" stroke="var(--line)"/>')
         parts.append(_text(label, across(t), HEIGHT - BOTTOM + 14, "middle"))
-    for x in _ticks(*places, _round_step(places[1] - places[0])):
+    for x in ticks_between(*places, round_step(places[1] - places[0])):
         parts.append(f'<path d="M{LEFT} {up(x):.1f}H{WIDTH - RIGHT}" stroke="var(--line)"/>')
         parts.append(_text(f"{x + 0:,.8g}", LEFT - 5, up(x) + 4, "end"))
     for index, (t, x) in reversed(list(enumerate(lines))):
@@ -99,29 +97,19 @@ def _scale(ends: tuple[float, float], first: float, last: float) -> Callable[[fl
     return lambda value: first + (value - ends[0]) / (ends[1] - ends[0]) * (last - first)
 
 
-def _round_step(span: float) -> float:
-    power = 10 ** math.floor(math.log10(span / MOST_TICKS))
-    return next(power * digit for digit in (1, 2, 5, 10, 20) if span / (power * digit) <= MOST_TICKS)
-
-
-def _ticks(low: float, high: float, step: float) -> list[float]:
-    return [number * step for number in range(math.ceil(low / step), math.floor(high / step) + 1)]
-
-
 def _in_hours(start: float, end: float) -> bool:
     """Plain seconds that start far from zero stay as they are, since the Period field takes them so."""
     return end - start >= SHORTEST_CLOCK_PERIOD and abs(start) < DAY
 
 
 def _time_ticks(start: float, end: float, timezone: str | None) -> list[tuple[float, str]]:
-    days = DAY * _round_step(max(end - start, DAY * MOST_TICKS) / DAY)
-    step = next((step for step in _CLOCK_STEPS if (end - start) / step <= MOST_TICKS), days)
+    step = clock_step(end - start)
     if not timezone and _in_hours(start, end):
-        return [(t, clock_text(t, with_seconds=False)) for t in _ticks(start, end, step)]
+        return [(t, clock_text(t, with_seconds=False)) for t in ticks_between(start, end, step)]
     if not timezone or not 0 < start < end < 1e10:
-        return [(t, f"{t:,.10g}") for t in _ticks(start, end, _round_step(end - start))]
+        return [(t, f"{t:,.10g}") for t in ticks_between(start, end, round_step(end - start))]
     form, zone = "%H:%M:%S" if step < 60 else "%H:%M" if step < 43_200 else "%m-%d %H:%M", ZoneInfo(timezone)
     offset = datetime.fromtimestamp(start, zone).utcoffset()
     ahead = offset.total_seconds() if offset else 0.0
-    ticks = [t - ahead for t in _ticks(start + ahead, end + ahead, step)]
+    ticks = [t - ahead for t in ticks_between(start + ahead, end + ahead, step)]
     return [(t, datetime.fromtimestamp(t, zone).strftime(form)) for t in ticks]

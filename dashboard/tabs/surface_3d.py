@@ -13,6 +13,8 @@ from ..views.colours import PALETTES, colour
 from ..views.figure_cache import FONT
 from ..views.focus import probes_among, traffic_of
 from ..views.label_plane import MOST_PROBES
+from ..views.look import clock_text
+from ..views.ticks import clock_step, ticks_between
 from .tab import Tab
 
 # Vehicles in the mesh: enough to show a wave, and few enough to turn smoothly.
@@ -51,7 +53,7 @@ class Surface3d(Tab):
             "cmin": 0,
             "cmax": look.speed_limit,
             "colorbar": {"title": {"text": look.speed_axis.label}, "thickness": 12, "len": 0.6},
-            "hovertemplate": f"Time %{{x}}<br>Vehicle %{{y:.0f}}<br>%{{z}} {look.place.name}<extra></extra>",
+            **self._hover(),
         }
         probes = [self._probes(True), self._probes(False)] if reconstruction.probes.tracks else []
         self._plot.figure = {"data": [surface, *probes], "layout": self._layout()}
@@ -77,24 +79,33 @@ class Surface3d(Tab):
             "mode": "lines",
             "name": f"{role.replace('_', ' ')}, measured",
             "line": line,
+            **self._hover(),
             **points,
         }
 
-    def _times(self, t: Floats) -> list[Any]:
+    def _hover(self) -> dict[str, Any]:
+        """The browser writes each point's text, if ``meta`` says that its time is on a clock."""
         look = self.state.look
-        shown = t - look.midnight
-        return (
-            np.datetime_as_string((shown * 1000).astype("datetime64[ms]")).tolist()
-            if look.time_axis.clock
-            else _plain(shown)
-        )
+        time, place = "%{text}" if look.time_axis.clock else "%{x:.0f} s", f"%{{z}} {look.place.name}"
+        template = f"Time {time}<br>Vehicle %{{y:.0f}}<br>{place}<extra></extra>"
+        return {"hovertemplate": template, "meta": {"clock": look.time_axis.clock}}
+
+    def _times(self, t: Floats) -> list[Any]:
+        return _plain(t - self.state.look.midnight)
+
+    def _clock_ticks(self) -> dict[str, Any]:
+        """Plotly's own clock would start again at midnight."""
+        start, end = self.state.look.times(self.state.window.times)
+        step = clock_step(end - start)
+        ticks = ticks_between(start, end, step)
+        return {"tickvals": ticks, "ticktext": [clock_text(t, with_seconds=step < 60) for t in ticks]}
 
     def _places(self, x: Floats) -> list[Any]:
         return _plain(x * self.state.look.place.factor * self.state.look.direction)
 
     def _layout(self) -> dict[str, Any]:
         look = self.state.look
-        clock = {"tickformat": "%H:%M", "hoverformat": "%H:%M:%S"} if look.time_axis.clock else {}
+        clock = self._clock_ticks() if look.time_axis.clock else {}
         entry, exit = self._places(np.array(self.state.reconstruction.section))
 
         def axis(title: str, **more: Any) -> dict[str, Any]:
