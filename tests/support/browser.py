@@ -192,8 +192,9 @@ class Dashboard:
         return self.on_plot(plot, f"Array.from({data}).filter((value) => value === value)")
 
     def image(self, plot):
-        """The codes of the plot's field: 0 is blank."""
-        return self.on_plot(plot, "Array.from(plot.renderers[0].data_source.data.image[0]).join()")
+        """The codes of the plot's field, once it has one: 0 is blank."""
+        codes = "Array.from(plot.renderers[0].data_source.data.image[0] ?? []).join()"
+        return self.until(lambda: self.on_plot(plot, codes))
 
     def view_of(self, plot):
         return self.on_plot(plot, "[plot.x_range.start, plot.x_range.end, plot.y_range.start, plot.y_range.end]")
