@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from bokeh.settings import settings
 from tornado.websocket import WebSocketClosedError
 
 # Seconds for which a thread may keep the interpreter lock from the server. Python's own 5 ms would be paid again after
@@ -25,6 +26,8 @@ def tune_process() -> None:
     gc.set_threshold(20_000, 10, 10)
     sys.setswitchinterval(SWITCH_INTERVAL)
     send_without_delay()
+    # It only logs advice on a document's layout, which is the same for every visitor.
+    settings.perform_document_validation.set_value(False)
     # A browser describes a new component in full in its first message about it. Bokeh warns, and rightly ignores that.
     warnings.filterwarnings("ignore", "reference already known")
     # A visitor who leaves during an update is no fault, but Panel would log a traceback for each frame unsent.

@@ -1,5 +1,6 @@
 """The page: its header, the sidebar, and the tab that is shown."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ _WATCHED = [
 ]
 
 
+@cache
 def _text(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
@@ -45,6 +47,11 @@ class _Template(pn.Template):
     def __repr__(self) -> str:
         # Panel describes every component each time that it adds a root, which would be a quarter of a visit's cost.
         return "Probewave's page"
+
+
+@cache
+def _compiled_frame() -> Any:
+    return _Template(_text("page.html")).template
 
 
 class Page:
@@ -74,7 +81,7 @@ class Page:
             "export": self.export.form,
             "message": self._message,
         }
-        template = _Template(_text("page.html"), items=roots)
+        template = _Template(_compiled_frame(), items=roots)
         template.add_variable("page_css", _text("theme.css") + _text("page.css"))
         template.add_variable("quick_paint", _text("quick_paint.js"))
         template.add_variable("components", SCRIPT)
