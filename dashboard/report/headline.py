@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from ...data.analysis.reconstruction import Reconstruction
-from ...data.analysis.summary import SAMPLED_VEHICLES, unknown_trips, warnings_about
+from ...data.analysis.summary import unknown_trips, warnings_about
 from ..components.messages import in_page_terms
 from ..components.readout import paragraph, tiles
 from ..views.look import Look, amount
@@ -21,9 +19,7 @@ Tiles = list[tuple[str, str]]
 def headline_numbers(reconstruction: Reconstruction, look: Look, *, timed: bool = True) -> Tiles:
     numbers = _of_corridor(reconstruction, look) if reconstruction.study.stations else _of_probes(reconstruction)
     if unknown_trips(reconstruction):
-        labels = np.linspace(*reconstruction.counted_labels, SAMPLED_VEHICLES)
-        share = np.isnan(reconstruction.estimate.travel_time(labels, reconstruction.section)).mean()
-        numbers.append(("of trips unknown", f"{share:.0%}"))
+        numbers.append(("of trips unknown", f"{reconstruction.unknown_share:.0%}"))
     if timed and len(numbers) < MOST_TILES:
         numbers.append(("to solve", amount(1000 * reconstruction.seconds, "ms")))
     return numbers

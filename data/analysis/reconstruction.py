@@ -22,6 +22,7 @@ from .split import Split, split_probes
 from .station_scores import StationComparison, StationScores, compare_stations
 from .stations import StationSplit, split_stations
 
+SAMPLED_VEHICLES = 200  # for the share that has no travel time
 _DECIDE_PROBES = ("section", "period", "extra_probes")
 _DECIDE_STATIONS = ("station_count", "hold_out_every", "overruled")
 _DECIDE_ESTIMATE_ONLY = ("method", "diagram", "detector_condition")
@@ -98,6 +99,12 @@ class Reconstruction:
         """Training probes per vehicle counted in the period."""
         first, last = self.counted_labels
         return float(self.split.trains.sum() / (last - first)) if last > first else np.nan
+
+    @cached_property
+    def unknown_share(self) -> float:
+        """The share of the vehicles counted in the period that have no travel time, from an even sample of them."""
+        labels = np.linspace(*self.counted_labels, SAMPLED_VEHICLES)
+        return float(np.isnan(self.estimate.travel_time(labels, self.section)).mean())
 
     @cached_property
     def band(self) -> Band | None:

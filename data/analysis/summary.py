@@ -10,7 +10,6 @@ from ...solver.estimation.stations.faults import COUNT_BIAS, DEAD, STUCK
 from .reconstruction import Reconstruction
 from .settings import diagram_to_dict
 
-SAMPLED_VEHICLES = 200  # for the share that has no travel time
 NOTABLE_UNKNOWN = 0.1  # of the vehicles; fewer are the usual ones before the first probe and after the last
 _SPOIL_LABELS = (DEAD, STUCK, COUNT_BIAS)
 _PARAMETER_NAMES = {"v_max": "free-flow speed", "rho_max": "jam density", "rho_crit": "critical density"}
@@ -49,8 +48,7 @@ def warnings_about(reconstruction: Reconstruction) -> list[str]:
 
 def unknown_trips(reconstruction: Reconstruction) -> str:
     """A sentence on the counted vehicles that have no travel time, if they are many."""
-    labels = np.linspace(*reconstruction.counted_labels, SAMPLED_VEHICLES)
-    share = np.isnan(reconstruction.estimate.travel_time(labels, reconstruction.section)).mean()
+    share = reconstruction.unknown_share
     if share < NOTABLE_UNKNOWN or not (reconstruction.split.trains.any() or reconstruction.stations.training):
         return ""
     cause = reconstruction.estimate.note if share == 1 else ""

@@ -1,7 +1,8 @@
 """What every method is given, and what it gives back."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from .coverage import Coverage
 from .stations.corridor import Corridor
 from .table_surface import UnknownSurface
 
+T = TypeVar("T")
 CHECKED_PLACES = 10  # along a trip
 LEAST_COVERED = 0.8  # of a trip; the data must reach this much of it for its travel time to be known
 
@@ -31,8 +33,13 @@ class Observations:
     detector: Detector
     section: tuple[float, float]
     corridor: Corridor = field(default_factory=Corridor)
-    # What the methods work out before they need a diagram, kept for when only that changes.
-    prepared: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def kept(self, name: Hashable, work: Callable[[], T]) -> T:
+        """What ``work`` gives. It must need no diagram, and is kept for when only that changes."""
+        if name not in self._kept:
+            self._kept[name] = work()
+        return self._kept[name]
 
     def at_free_speed(self, v_max: float) -> Self:
         """With the speeds that come from occupancy alone scaled to ``v_max``."""

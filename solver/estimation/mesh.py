@@ -188,12 +188,13 @@ class Mesh:
             moments = np.union1d(np.add(self.span, outwards), counter.t)
             counts = self.count(moments)
             counter, first_label = Detector(counter.position, moments, np.diff(counts)), float(counts[0])
-        surface = TableSurface(ordered, self.edges, counter, diagram.v_max, self._nearest_tracks, first_label)
+        surface = TableSurface(ordered, self.edges, counter, diagram.v_max, lambda: self._nearest_tracks, first_label)
         labels = np.full(len(self.observations.tracks), np.nan)
         labels[self.order] = self.detector.cumulative_count(self.passing)
         labels = np.where(np.isfinite(self.observations.labels), self.observations.labels, labels)
         return Estimate(surface, labels, surface.label_range, np.append(self.order, len(labels)), note)
 
+    @cached_property
     def _nearest_tracks(self) -> Ints:
         """One past the last track stands for the stations."""
         nearest = np.full((self.rows.size, self.seen.shape[1]), len(self.tracks))

@@ -21,10 +21,8 @@ WIDEST_MARGIN = 300.0  # m; few probes are recorded further out
 
 def estimate_on_mesh(observations: Observations, estimator: Callable[[Mesh], Estimate]) -> Estimate:
     """Run ``estimator``, unless nothing measures a speed on the section or the detector counted nothing."""
-    if "mesh" not in observations.prepared:
-        # Laid out on a copy, so that the two do not keep each other alive.
-        observations.prepared["mesh"] = lay_out(replace(observations))
-    mesh = observations.prepared["mesh"]
+    # Laid out on a copy, so that the two do not keep each other alive.
+    mesh = observations.kept("mesh", lambda: lay_out(replace(observations)))
     if mesh is None:
         note = "There is no estimate without speeds, from a training probe or a station, and a counted vehicle."
         return Estimate.unknown(observations, note)

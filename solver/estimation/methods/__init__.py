@@ -51,7 +51,10 @@ class Method:
 def _within_reach(estimate: Estimate, observations: Observations, stations: Sequence[Station]) -> Estimate:
     if not (observations.tracks or stations):
         return estimate
-    return replace(estimate, coverage=Coverage(observations.section, observations.tracks, stations))
+    coverage = observations.kept(
+        ("coverage", *stations), lambda: Coverage(observations.section, observations.tracks, stations)
+    )
+    return replace(estimate, coverage=coverage)
 
 
 METHODS = {

@@ -61,7 +61,8 @@ class ProbeMixture:
 
     def __init__(self, mesh: Mesh, diagram: Diagram) -> None:
         self._mesh, self._free = mesh, mesh.step / diagram.v_max
-        self.validation = validation = Validation(mesh, cell_durations(mesh))
+        durations = mesh.observations.kept("cell durations", lambda: cell_durations(mesh))
+        self.validation = validation = Validation(mesh, durations)
         self._families = [family(mesh, validation.durations, diagram) for family in FAMILIES]
         self.errors = np.concatenate([validation.errors(family.left_out) for family in self._families])
 
