@@ -19,6 +19,7 @@ function linkRange(range) {
 function renderSharedPane({model}) {
   const frame = Object.assign(document.createElement("div"), {className: "frame"})
   let card = null, figure = null, version = 0, building = null, resizing = null
+  const removed = new Promise((done) => model.on("remove", done))
 
   // A pane that the server has just taken away has no document.
   const report = () => model.document && model.send_msg(["has", version, figure.inner_width, figure.inner_height])
@@ -47,7 +48,8 @@ function renderSharedPane({model}) {
     figure.on_event("tap", ({x, y}) => model.send_msg(["click", x, y]))
     figure.on_event("rangesupdate", ({x0, x1, y0, y1}) => model.send_msg(["zoom", x0, x1, y0, y1]))
     ;[figure.x_range, figure.y_range].forEach(linkRange)
-    model.on("remove", () => {
+    // The pane may have been taken away while its plot was being built.
+    removed.then(() => {
       ;[figure.x_range, figure.y_range].forEach((range) => linkedRanges.delete(range))
       Bokeh.documents.splice(Bokeh.documents.indexOf(card.document), 1)
       views.clear()
