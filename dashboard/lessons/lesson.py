@@ -45,6 +45,9 @@ class Lesson(ABC):
 
     A lesson that is not ``live`` is solved when a slider is let go. Words that name a length or a speed are set in
     ``make_plots``, where ``look`` has the page's units.
+
+    A ``shared`` lesson is built once for all visitors, which halves the cost of a link to it. It gets no ``shown``,
+    its ``solve`` may change a plot only through the methods of ``Plot``, and no script may join two of its plots.
     """
 
     number: ClassVar[float]
@@ -55,6 +58,7 @@ class Lesson(ABC):
     choices: ClassVar[Sequence[str]]
     controls: Sequence[Control]
     live: ClassVar[bool] = True
+    shared: ClassVar[bool] = False
 
     def __init__(self, shown: Reconstruction, look: Look) -> None:
         """``shown`` and ``look`` are the page's own, for a lesson about the data set that is open."""

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 from html import escape
+from typing import Any
 
 from ..app.state import State
 from ..components import layouts
@@ -10,10 +11,26 @@ from ..components.fields import Fields, group
 from ..components.form import Form
 from ..components.player import Player
 from ..components.readout import Readout, equation, paragraph
+from ..components.shared_pane import SharedPane
 from ..lessons import all_lessons
-from ..lessons.lesson import Control
-from ..views.look import Unit
+from ..lessons.lesson import Control, Lesson
+from ..views.look import Look, Unit
+from ..views.sharing import shared
 from .tab import Tab
+
+
+def lesson_for(state: State, kind: type[Lesson]) -> Lesson:
+    if kind.shared:
+        return shared(_with_cursors, kind, None, Look(units=state.look.units, dark=state.look.dark))
+    return _with_cursors(kind, state.reconstruction, state.look)
+
+
+def _with_cursors(kind: type[Lesson], shown: Any, look: Look) -> Lesson:
+    lesson = kind(shown, look)
+    for plot in lesson.plots:
+        if plot.follows_time:
+            plot.add_time_cursor("lesson")
+    return lesson
 
 
 class Lessons(Tab):
@@ -35,7 +52,7 @@ class Lessons(Tab):
         if not changed & {"lesson", "reconstruction"}:
             return
         self._name = self.state.lesson or next(iter(all_lessons()))
-        self._lesson = lesson = all_lessons()[self._name](self.state.reconstruction, self.state.look)
+        self._lesson = lesson = lesson_for(self.state, all_lessons()[self._name])
         first_values = {control.name: control.value for control in lesson.controls}
         # The answer and the sliders stay through a change of units or theme, and a visit to another tab.
         if self._question != (question := (self._name, self.state.study, first_values)):
@@ -77,7 +94,8 @@ class Lessons(Tab):
         # The first plot is the lesson's road, and takes any cell that is left over.
         cells = names[:1] * (-len(plots) % columns) + names
         rows = [" ".join(cells[i : i + columns]) for i in range(0, len(cells), columns)]
-        parts = {name: layouts.pane(plot) for name, plot in zip(names, plots, strict=True)} | {"play": self._player}
+        pane = partial(SharedPane, actions=self.state.actions) if self._lesson.shared else layouts.pane
+        parts = {name: pane(plot) for name, plot in zip(names, plots, strict=True)} | {"play": self._player}
         areas, wide = " / ".join([*rows, "play " * columns]), ["play", *names[: len(plots) % 2]]
         sizes = f"repeat({columns}, minmax(0, 1fr))", f"repeat({len(rows)}, minmax(0, 1fr)) auto"
         self._plots = layouts.grid(areas, *sizes, parts, wide=wide)
@@ -88,8 +106,6 @@ class Lessons(Tab):
         plots[0].on_click(self.state.actions.guard(self._click))
         for plot in plots:
             self.on_zoom(plot, self._solve)
-            if plot.follows_time:
-                plot.add_time_cursor("lesson")
 
     def _slider(self, fields: Fields, control: Control) -> str:
         look, step, ends = self._lesson.look, control.step, (control.start, control.end)

@@ -35,8 +35,10 @@ class OverviewPlots:
         self.road, self.trajectory = RoadView(look, stations=stations), TrajectoryView(look)
         self.maps, self.histogram = WindowViews(look), HistogramView(look)
         self.station_errors = StationErrorView(look) if stations else None
-        for plot in (self.road, self.trajectory, self.maps.surface, self.maps.velocity):
+        over_time = self.road, self.trajectory, self.maps.surface, self.maps.velocity
+        for plot in over_time:
             plot.add_time_cursor("overview")
+        self.plots = [*over_time, self.histogram, *filter(None, [self.station_errors])]
 
 
 class Overview(Tab):

@@ -3,11 +3,11 @@
 A session gets a copy of the plot's Python side, and what it changes goes to its ``SessionValues``.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import bokeh
 from bokeh.core.json_encoder import serialize_json
@@ -16,9 +16,15 @@ from bokeh.model import Model
 
 from .plot import ModelValues, Plot
 
-T = TypeVar("T")
-# Sets of plots kept: the two simulated roads in both themes and units, with room for as many of users' own.
-MOST_ORIGINALS = 16
+
+class PlotSet(Protocol):
+    @property
+    def plots(self) -> Sequence[Plot]: ...
+
+
+T = TypeVar("T", bound=PlotSet)
+# Sets of plots kept: the two simulated roads and the lessons in both themes and units, and as many roads of users' own.
+MOST_ORIGINALS = 48
 # Plots in the largest set.
 MOST_PLOTS = 6
 
@@ -80,11 +86,9 @@ def blueprint_of(layout: Any) -> Blueprint:
 def shared(build: Callable[..., T], *arguments: Hashable) -> T:
     """A session's own copy of what ``build`` gives. Its plots may be changed only through the methods of ``Plot``."""
     original, kept = _original(build, arguments)
-    copies: dict[int, Any] = dict(kept)
-    copy, values = deepcopy(original, copies), SessionValues()
-    for each in copies.values():
-        if isinstance(each, Plot):
-            each.values = values
+    copy, values = deepcopy(original, dict(kept)), SessionValues()
+    for plot in copy.plots:
+        plot.values = values
     return copy
 
 
@@ -92,10 +96,4 @@ def shared(build: Callable[..., T], *arguments: Hashable) -> T:
 def _original(build: Callable[..., T], arguments: tuple[Hashable, ...]) -> tuple[T, dict[int, Model]]:
     """Also its Bokeh models by their ``id()``, which makes ``deepcopy`` take them as copied already."""
     original = build(*arguments)
-    return original, {id(model): model for plot in _plots_in(original) for model in plot.layout.references()}
-
-
-def _plots_in(holder: object) -> list[Plot]:
-    if isinstance(holder, Plot):
-        return [holder]
-    return [plot for part in getattr(holder, "__dict__", {}).values() for plot in _plots_in(part)]
+    return original, {id(model): model for plot in original.plots for model in plot.layout.references()}

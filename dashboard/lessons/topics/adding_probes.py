@@ -35,6 +35,7 @@ class AddingProbes(Lesson):
         Control("probes", "Probes", "", 1, len(PROBE_LABELS), 3, help="Each new one may reveal another stop."),
         Control("n", "Vehicle", "", 5, 90, 52, help="The one in the second plot."),
     )
+    shared = True
 
     def make_plots(self) -> Sequence[Plot]:
         probes = Line("probes", "training", "probes", width=3)

@@ -43,6 +43,7 @@ class AtAPoint(Lesson):
     )
     choices = "A, far ahead", "B, the nearest ahead", "C, the slow one behind", "None of them"
     controls = Control("t", "Time", "s", 0, 160, 100), Control("n", "Vehicle", "", 0, 40, 20)
+    shared = True
 
     def make_plots(self) -> Sequence[Plot]:
         probes = [Line(name, shade, f"probe {name}", width=4) for name, shade in SHADES.items()]

@@ -54,6 +54,7 @@ class BetweenStations(Lesson):
         Control("probes", "Probes", "", 0, 20, 0, help="With only a few, it is luck whether one meets the queue."),
     )
     live = False
+    shared = True
 
     def adapt(self, look: Look) -> Look:
         return replace(super().adapt(look), top_speed=FREEWAY.v_max)

@@ -36,6 +36,7 @@ class Disagreement(Lesson):
         Control("v_max", "Free-flow speed", "m/s", 15, 40, 29, help="Set it too low, and see who suffers."),
     )
     live = False
+    shared = True
 
     def adapt(self, look: Look) -> Look:
         return Look.of(simulated_hour(), units=look.units, dark=look.dark)

@@ -49,6 +49,7 @@ class PastARamp(Lesson):
         Control("ramp", "Ramp flow", "veh/h", -1200, 1200, -900, 100, "Below 0 they leave, and above 0 they join."),
         Control("works", "Flow past the works", "veh/h", 1500, 4500, 2100, 100),
     )
+    shared = True
 
     def adapt(self, look: Look) -> Look:
         return replace(super().adapt(look), top_speed=FREEWAY.v_max, long_road=True, in_hours=True)

@@ -52,6 +52,7 @@ class RedLight(Lesson):
         Control("red", "Red time", "s", 10, 60, 40, help="How long the light holds the traffic."),
         Control("flow", "Arriving flow", "veh/h", 300, 1200, 1000, 20, "The lane carries 1,800 veh/h at most."),
     )
+    shared = True
 
     def make_plots(self) -> Sequence[Plot]:
         look = self.look

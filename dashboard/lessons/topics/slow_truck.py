@@ -43,6 +43,7 @@ class SlowTruck(Lesson):
         "Where does the back of its queue go?"
     )
     choices = "Back along the road", "Forward along the road", "No queue forms"
+    shared = True
 
     def adapt(self, look: Look) -> Look:
         return replace(super().adapt(look), top_speed=ROAD.v_max)

@@ -41,6 +41,7 @@ class TwoBottlenecks(Lesson):
         Control("A", "Capacity of A", "veh/h", 3000, 4200, 3600, 100),
         Control("B", "Capacity of B", "veh/h", 3000, 4800, 3800, 100, "Try it below A’s, and above the peak."),
     )
+    shared = True
 
     def adapt(self, look: Look) -> Look:
         return replace(super().adapt(look), top_speed=FREEWAY.v_max, long_road=True, in_hours=True)

@@ -51,7 +51,9 @@ def test_each_corner_of_the_controls_has_an_answer(state, name):
     lesson = all_lessons()[name](state.reconstruction, state.look)
     for corner in itertools.product(*((control.start, control.end) for control in lesson.controls)):
         found = lesson.solve({control.name: value for control, value in zip(lesson.controls, corner, strict=True)})
-        assert 0 <= found.choice < len(lesson.choices) and not re.search(r"\b(nan|inf)\b", found.text)
+        unanswerable = re.search("is not on the street|no error to give", found.text)
+        assert found.choice in ([None] if unanswerable else range(len(lesson.choices)))
+        assert not re.search(r"\b(nan|inf)\b", found.text)
 
 
 @pytest.mark.parametrize("name", all_lessons())

@@ -1,9 +1,14 @@
+import pytest
+
 from probewave.dashboard.app.state import State, as_first_shown
+from probewave.dashboard.lessons import all_lessons
 from probewave.dashboard.page.shell import Page
+from probewave.dashboard.tabs.lessons import lesson_for
 from probewave.dashboard.tabs.overview import OverviewPlots
 from probewave.dashboard.views.look import Look
 from probewave.dashboard.views.sharing import blueprint_of, shared
 from probewave.data import simulated_corridor
+from support.steady import steady_study
 
 
 def test_sessions_have_the_same_models_and_their_own_values():
@@ -27,19 +32,31 @@ def test_a_browser_is_told_only_what_came_after_its_version():
     assert len(road.values.changes_since(0, models)[1]) == 2
 
 
+def as_they_are(holder):
+    return [blueprint_of.__wrapped__(plot.layout).json for plot in holder.plots]
+
+
+@pytest.mark.parametrize("kind", [kind for kind in all_lessons().values() if kind.shared])
+def test_no_lesson_touches_a_shared_model_or_another_visitors_plots(kind):
+    state = State([as_first_shown(steady_study())])
+    used, unused = lesson_for(state, kind), lesson_for(state, kind)
+
+    def data(lesson):
+        return repr([plot.columns(layer) for plot in lesson.plots for layer in plot.renderers])
+
+    before = as_they_are(unused), data(unused)
+    used.solve({control.name: control.end for control in used.controls})
+    assert used.plots[0].figure is unused.plots[0].figure
+    assert (as_they_are(unused), data(unused)) == before and data(used) != before[1]
+
+
 def test_no_use_of_the_overview_touches_a_shared_model():
     state = State([as_first_shown(simulated_corridor())])
     plots = shared(OverviewPlots, state.look, True)
-    layouts = [each.layout for each in (plots.road, plots.trajectory, plots.histogram, plots.station_errors)]
-    layouts += [plots.maps.surface.layout, plots.maps.velocity.layout]
-
-    def as_they_are():
-        return [blueprint_of.__wrapped__(layout).json for layout in layouts]
-
-    before, page = as_they_are(), Page(state)
+    before, page = as_they_are(plots), Page(state)
     state.change(train_count=10, section=(1000, 6000))
     state.select(2000)
     state.show_station(state.reconstruction.stations.held_out[0].id)
     state.select(2500)
     page.close()
-    assert state.actions.message == "" and as_they_are() == before
+    assert state.actions.message == "" and as_they_are(plots) == before
