@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import cache
 
 import panel as pn
-from bokeh.core.property.validation import without_property_validation
 from bokeh.document import Document
 
 from ...data.bundled import simulated_hour
@@ -55,8 +54,6 @@ def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
     return state
 
 
-# No value of a visitor's reaches a model unchecked, and the tests build the page with Bokeh's checks on.
-@without_property_validation
 def show_page(document: Document, offered: SavedStudy | None = None) -> None:
     """Fill the document of the session that is being opened."""
     tune_process()
