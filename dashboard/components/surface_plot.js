@@ -1,4 +1,4 @@
-// Pixels. In less, the colour bar goes below the surface, which has fewer ticks and is seen from further away.
+// Pixels. In less, the colour bar goes below the surface, which has smaller words and is seen from further away.
 const NARROW = 560
 let loadingPlotly = null
 
@@ -21,9 +21,10 @@ function renderSurfacePlot({model}) {
     for (const trace of data) if (trace.meta.clock) trace.text = written(trace.x)
     if (plot.clientWidth < NARROW) {
       const {xaxis, yaxis, zaxis} = layout.scene
-      for (const axis of [xaxis, yaxis, zaxis]) Object.assign(axis, {nticks: 4, tickfont: {size: 10}})
-      for (const key of ["tickvals", "ticktext"]) xaxis[key] &&= xaxis[key].filter((_, index) => index % 2)
+      for (const axis of [xaxis, yaxis, zaxis]) Object.assign(axis, {nticks: 5, tickfont: {size: 10}})
+      for (const axis of [xaxis, yaxis, zaxis]) axis.title.font = {size: 11}
       Object.assign(data[0].colorbar, {orientation: "h", y: -0.1, len: 0.9})
+      Object.assign(layout.annotations[0], {x: 1, y: 0.08})
       for (const axis of "xyz") layout.scene.camera.eye[axis] *= 1.3
     }
     const size = {width: plot.clientWidth, height: plot.clientHeight}
