@@ -43,8 +43,9 @@ class Student:
         self._sidebars = [id for id, data in components.items() if 'data-action="Data set"' in data.get("html", "")]
         await self._event("document_ready", [])
         for id, data in components.items():
-            if "blueprint" in data:
-                await self._tell(id, ["has", dict(data["patch"].get("entries", ())).get("version", 0), *PLOT_PIXELS])
+            if "blueprints" in data:
+                version = dict(data["patch"].get("entries", ())).get("version", 0)
+                await self._tell(id, ["has", version, [PLOT_PIXELS] * len(data["blueprints"])])
 
     async def move(self, slider: str, value: int) -> None:
         """Notes when it started and how long the answer took."""

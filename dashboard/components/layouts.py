@@ -7,6 +7,7 @@ import panel as pn
 
 from ..views.plot import Plot
 from .assets import source
+from .shared_pane import SharedPane
 
 _LAYOUT_CSS = source("layouts.css")
 
@@ -30,15 +31,30 @@ def room(*parts: Any, visible: bool = True) -> Any:
     return box
 
 
-def grid(areas: str, columns: str, rows: str, parts: dict[str, Any], *, wide: Collection[str] = ()) -> Any:
+def grid(
+    areas: str,
+    columns: str,
+    rows: str,
+    parts: dict[str, Any],
+    *,
+    wide: Collection[str] = (),
+    shared: SharedPane | None = None,
+) -> Any:
     """A CSS grid that fills its parent. ``areas`` names the cells, with rows parted by slashes.
 
     A list of parts shares its cell. When they flow, the parts keep their order, and the ``wide`` ones take a whole row.
+    A part may be one of the plots of the ``shared`` pane.
     """
     placed = [(name, part) for name, cell in parts.items() for part in (cell if isinstance(cell, list) else [cell])]
-    for name, part in placed:
-        part.styles = {**part.styles, "--area": name, "--span": "1 / -1" if name in wide else "auto"}
-    box = stack(*(part for _, part in placed), grow=True, kind="grid")
+    children: list[Any] = [shared] if shared else []
+    for order, (name, part) in enumerate(placed):
+        styles = {"--area": name, "--span": "1 / -1" if name in wide else "auto", "order": str(order)}
+        if shared and isinstance(part, Plot):
+            shared.place(part, styles)
+        else:
+            part.styles = {**part.styles, **styles}
+            children.append(part)
+    box = stack(*children, grow=True, kind="grid")
     box.styles = {"--columns": columns}
     arrange(box, areas, rows)
     return box

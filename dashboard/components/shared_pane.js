@@ -1,69 +1,80 @@
 // A resize counts as finished after this long.
 const RESIZE_MS = 150
-// Each plot is a Bokeh document of its own. Ranges with the same id in several of them are kept equal.
-const linkedRanges = new Set()
 // Plots are built one after the other, so that the first is seen without waiting for the rest.
 let plotsBuilt = Promise.resolve()
 
-function changesIn({changes = "[]", arrays}) {
-  return new Map(JSON.parse(changes, (_, value) => value?.gap ? NaN : value?.array === undefined ? value : arrays[value.array]))
-}
-
-function linkRange(range) {
-  linkedRanges.add(range)
-  range.change.connect(() => {
-    for (const other of linkedRanges) if (other.id === range.id) other.setv({start: range.start, end: range.end})
-  })
+function changesIn({changes, arrays}) {
+  return JSON.parse(changes, (_, value) => value?.gap ? NaN : value?.array === undefined ? value : arrays[value.array])
 }
 
 function renderSharedPane({model}) {
-  const frame = Object.assign(document.createElement("div"), {className: "frame"})
-  let card = null, figure = null, version = 0, building = null, resizing = null
+  // Each plot is a Bokeh document of its own. `latest` has every value that the server has sent, by its model's id.
+  const figures = model.blueprints.map(() => null), latest = new Map()
   const removed = new Promise((done) => model.on("remove", done))
+  let version = 0, resizing = null
 
   // A pane that the server has just taken away has no document.
-  const report = () => model.document && model.send_msg(["has", version, figure.inner_width, figure.inner_height])
+  const tell = (...message) => model.document && model.send_msg(message)
+  const report = () => tell("has", version, figures.map((each) => [each?.inner_width ?? 0, each?.inner_height ?? 0]))
+  const setEverywhere = (id, values) => figures.forEach((each) => each?.document.get_model_by_id(id)?.setv(values))
 
-  function apply() {
-    if (!card || !(model.patch.version > version)) return
+  function takePatch() {
+    if (!(model.patch.version > version)) return
     // A patch was missed, as can happen while the page loads.
     if (model.patch.since > version) return report()
-    for (const [id, values] of changesIn(model.patch)) card.document.get_model_by_id(id).setv(values)
+    for (const [id, values] of changesIn(model.patch)) {
+      latest.set(id, {...latest.get(id), ...values})
+      setEverywhere(id, values)
+    }
     version = model.patch.version
   }
 
-  async function build() {
-    if (!frame.isConnected) return building = null
-    // With its first data written into the blueprint, the plot is laid out and painted once.
-    const whole = model.patch.since === 0, first = changesIn(whole ? model.patch : {})
-    version = whole ? model.patch.version : 0
-    const blueprint = JSON.parse(model.blueprint, (_, node) => {
+  async function build(index, frame) {
+    // With its data written into the blueprint, the plot is laid out and painted once.
+    const first = new Map(latest), blueprint = JSON.parse(model.blueprints[index], (_, node) => {
       if (node?.type === "object" && first.has(node.id)) node.attributes = {...node.attributes, ...first.get(node.id)}
       return node
     })
     const views = await Bokeh.embed.embed_item(blueprint, frame)
-    card = views.get_by_id(blueprint.root_id).model
-    figure = card.children.at(-1)
-    apply()
-    figure.on_event("tap", ({x, y}) => model.send_msg(["click", x, y]))
-    figure.on_event("rangesupdate", ({x0, x1, y0, y1}) => model.send_msg(["zoom", x0, x1, y0, y1]))
-    ;[figure.x_range, figure.y_range].forEach(linkRange)
-    // The pane may have been taken away while its plot was being built.
+    const card = views.get_by_id(blueprint.root_id).model, figure = figures[index] = card.children.at(-1)
+    for (const [id, values] of latest) if (values !== first.get(id)) card.document.get_model_by_id(id)?.setv(values)
+    figure.on_event("tap", ({x, y}) => tell("click", index, x, y))
+    figure.on_event("rangesupdate", ({x0, x1, y0, y1}) => tell("zoom", index, x0, x1, y0, y1))
+    // Two plots may have a range in common.
+    for (const range of [figure.x_range, figure.y_range]) {
+      range.change.connect(() => setEverywhere(range.id, {start: range.start, end: range.end}))
+    }
     removed.then(() => {
-      ;[figure.x_range, figure.y_range].forEach((range) => linkedRanges.delete(range))
       Bokeh.documents.splice(Bokeh.documents.indexOf(card.document), 1)
       views.clear()
     })
     await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)))
   }
 
-  // The plot is built once it has room, so one that stays hidden costs nothing.
-  new ResizeObserver(async () => {
-    if (!frame.clientWidth) return
-    await (building ??= plotsBuilt = plotsBuilt.then(build).catch(reportError))
-    clearTimeout(resizing)
-    resizing = setTimeout(() => figure && report(), RESIZE_MS)
-  }).observe(frame)
-  model.on("patch", apply)
-  return frame
+  // A plot is built once it has room, so one that stays hidden costs nothing.
+  function cellFor(index) {
+    const cell = Object.assign(document.createElement("div"), {className: "cell", innerHTML: "<div></div>"})
+    const start = () => cell.isConnected ? build(index, cell.firstChild) : built = null
+    let built = null
+    new ResizeObserver(async () => {
+      if (!cell.clientWidth) return
+      built ??= plotsBuilt = plotsBuilt.then(start).catch(reportError)
+      await plotsBuilt
+      clearTimeout(resizing)
+      resizing = setTimeout(report, RESIZE_MS)
+    }).observe(cell)
+    return cell
+  }
+
+  const box = Object.assign(document.createElement("div"), {className: "cells"})
+  box.append(...model.blueprints.map((_, index) => cellFor(index)))
+  function place() {
+    model.places.forEach((style, index) => box.children[index].style.cssText = style)
+    model.shown.forEach((shown, index) => box.children[index].hidden = !shown)
+  }
+  model.on("shown", place)
+  model.on("patch", takePatch)
+  place()
+  takePatch()
+  return box
 }

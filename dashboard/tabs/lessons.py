@@ -94,11 +94,11 @@ class Lessons(Tab):
         # The first plot is the lesson's road, and takes any cell that is left over.
         cells = names[:1] * (-len(plots) % columns) + names
         rows = [" ".join(cells[i : i + columns]) for i in range(0, len(cells), columns)]
-        pane = partial(SharedPane, actions=self.state.actions) if self._lesson.shared else layouts.pane
-        parts = {name: pane(plot) for name, plot in zip(names, plots, strict=True)} | {"play": self._player}
+        pane = SharedPane(plots, self.state.actions) if self._lesson.shared else None
+        parts = {**dict(zip(names, plots if pane else map(layouts.pane, plots), strict=True)), "play": self._player}
         areas, wide = " / ".join([*rows, "play " * columns]), ["play", *names[: len(plots) % 2]]
         sizes = f"repeat({columns}, minmax(0, 1fr))", f"repeat({len(rows)}, minmax(0, 1fr)) auto"
-        self._plots = layouts.grid(areas, *sizes, parts, wide=wide)
+        self._plots = layouts.grid(areas, *sizes, parts, wide=wide, shared=pane)
         place = {"position": "absolute", "top": "min(42%, 16em)", "z-index": "1", "text-align": "center"}
         self._notice = Readout("<h3>Predict first, and then look</h3>", styles=place)
         self._veil(not self._verdict)

@@ -51,6 +51,7 @@ class Overview(Tab):
         plots, guard = shared(OverviewPlots, state.look, bool(state.study.stations)), state.actions.guard
         self._road, self._trajectory, self._maps = plots.road, plots.trajectory, plots.maps
         self._histogram, self._station_errors = plots.histogram, plots.station_errors
+        self._pane, self._plots = SharedPane(plots.plots, state.actions), plots.plots
         self._player, self._picker = Player("overview", state.look), Form(state.actions, self._picks, card=True)
         self._road.on_click(guard(self._click_road))
         self._trajectory.on_click(guard(self._click_trajectory))
@@ -67,26 +68,23 @@ class Overview(Tab):
 
     def _lay_out(self) -> Any:
         """With stations, a cell of the grid has several parts, of which one is visible."""
-        pane = partial(SharedPane, actions=self.state.actions)
         cells: dict[str, list[Any]] = {
-            "road": [pane(self._road)],
+            "road": [self._road],
             "play": [self._player],
-            "path": [pane(self._trajectory)],
-            "errors": [pane(self._histogram)],
+            "path": [self._trajectory],
+            "errors": [self._histogram],
             "pick": [self._picker],
-            "surface": [pane(self._maps.surface)],
-            "velocity": [pane(self._maps.velocity)],
+            "surface": [self._maps.surface],
+            "velocity": [self._maps.velocity],
         }
         if self._stations and self._station_errors:
             self._station_errors.on_click(self.state.actions.guard(partial(self._click_errors, self._station_errors)))
-            cells["errors"].append(pane(self._station_errors))
-            self._vehicle_cells = [cells[name][0] for name in ("path", "surface", "velocity")]
-            self._histogram_cell, self._station_errors_cell = cells["errors"]
+            cells["errors"].append(self._station_errors)
             for name, cell in self._stations.cells.items():
                 cells[name].append(cell)
         areas = "road road path / play play pick / surface velocity errors"
-        rows = "minmax(0, 3fr) auto minmax(0, 2fr)"
-        return layouts.grid(areas, "repeat(3, minmax(0, 1fr))", rows, cells, wide=("road", "play", "pick"))
+        rows, wide = "minmax(0, 3fr) auto minmax(0, 2fr)", ("road", "play", "pick")
+        return layouts.grid(areas, "repeat(3, minmax(0, 1fr))", rows, cells, wide=wide, shared=self._pane)
 
     def refresh(self, changed: set[str]) -> None:
         state, reconstruction = self.state, self.state.reconstruction
@@ -140,11 +138,12 @@ class Overview(Tab):
             self._draw_trajectory()
 
     def _show_cells(self) -> None:
-        vehicles, by_stations = self.state.station is None, scored_by_stations(self.state.reconstruction)
-        for cell in self._vehicle_cells:
-            cell.visible = vehicles
-        self._histogram_cell.visible = vehicles and not by_stations
-        self._station_errors_cell.visible = vehicles and by_stations
+        if self.state.station is not None:
+            self._pane.hide([plot for plot in self._plots if plot is not self._road])
+        elif self._station_errors:
+            self._pane.hide(
+                [self._histogram if scored_by_stations(self.state.reconstruction) else self._station_errors]
+            )
 
     def _mark_station(self) -> None:
         if self._road.margin:

@@ -5,7 +5,6 @@ A session gets a copy of the plot's Python side, and what it changes goes to its
 
 from collections.abc import Callable, Hashable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Protocol, TypeVar
 
@@ -36,8 +35,8 @@ class SessionValues(ModelValues):
     """
 
     def __init__(self) -> None:
-        self.listeners: list[Callable[[], None]] = []
-        self._version = 0
+        self.on_change: Callable[[], None] = lambda: None
+        self.version = 0
         self._values: dict[tuple[Model, str], tuple[int, Any]] = {}
 
     def get(self, model: Any, name: str) -> Any:
@@ -47,10 +46,9 @@ class SessionValues(ModelValues):
         # Columns are arrays, which ``Plot.fill`` has compared already.
         changed = {name: new for name, new in values.items() if name == "data" or new != self.get(model, name)}
         if changed:
-            self._version += 1
-            self._values |= {(model, name): (self._version, value) for name, value in changed.items()}
-            for listener in self.listeners:
-                listener()
+            self.version += 1
+            self._values |= {(model, name): (self.version, value) for name, value in changed.items()}
+            self.on_change()
 
     def on_event(self, model: Any, event: type, callback: Callable[[Any], None]) -> None:
         """Nothing may be tied to a shared model. The plot's pane passes on its clicks and zooms."""
@@ -60,27 +58,20 @@ class SessionValues(ModelValues):
         for name, value in values.items():
             self._values[model, name] = self._values.get((model, name), (0,))[0], value
 
-    def changes_since(self, version: int, models: frozenset[Model]) -> tuple[int, list[tuple[str, dict[str, Any]]]]:
-        """The latest version among those models, and the newer values of each by its id."""
-        latest, changes = version, {}
+    def changes_since(self, version: int) -> list[tuple[str, dict[str, Any]]]:
+        """The newer values of each model, by its id."""
+        changes: dict[str, dict[str, Any]] = {}
         for (model, name), (when, value) in self._values.items():
-            if when > version and model in models:
-                latest = max(latest, when)
+            if when > version:
                 changes.setdefault(model.id, {})[name] = value
-        return latest, list(changes.items())
-
-
-@dataclass(frozen=True)
-class Blueprint:
-    json: str
-    models: frozenset[Model]
+        return list(changes.items())
 
 
 @lru_cache(maxsize=MOST_ORIGINALS * MOST_PLOTS)
-def blueprint_of(layout: Any) -> Blueprint:
+def blueprint_of(layout: Any) -> str:
     # As Bokeh's json_item gives it. That would tie the models to a document, and two plots may have ranges in common.
     document = {"version": bokeh.__version__, "title": "", "roots": [Serializer(deferred=False).encode(layout)]}
-    return Blueprint(serialize_json({"root_id": layout.id, "doc": document}), frozenset(layout.references()))
+    return serialize_json({"root_id": layout.id, "doc": document})
 
 
 def shared(build: Callable[..., T], *arguments: Hashable) -> T:

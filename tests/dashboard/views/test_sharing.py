@@ -22,18 +22,18 @@ def test_sessions_have_the_same_models_and_their_own_values():
 
 def test_a_browser_is_told_only_what_came_after_its_version():
     road = shared(OverviewPlots, Look(), False).road
-    models, source = blueprint_of(road.layout).models, road.renderers["halo"].data_source
+    source = road.renderers["halo"].data_source
     road.points("selected", [1], [2])
-    seen, _ = road.values.changes_since(0, models)
+    seen = road.values.version
     road.points("selected", [1], [2])
     road.values.note(road.figure.x_range, start=5.0)
     road.points("halo", [3], [4])
-    assert road.values.changes_since(seen, models)[1] == [(source.id, {"data": {"x": [3], "y": [4]}})]
-    assert len(road.values.changes_since(0, models)[1]) == 2
+    assert road.values.changes_since(seen) == [(source.id, {"data": {"x": [3], "y": [4]}})]
+    assert len(road.values.changes_since(0)) == 2
 
 
 def as_they_are(holder):
-    return [blueprint_of.__wrapped__(plot.layout).json for plot in holder.plots]
+    return [blueprint_of.__wrapped__(plot.layout) for plot in holder.plots]
 
 
 @pytest.mark.parametrize("kind", [kind for kind in all_lessons().values() if kind.shared])
