@@ -105,4 +105,5 @@ class WindowViews:
 
     def draw_probes(self, reconstruction: Reconstruction, window: Window, vehicle: Vehicle) -> None:
         self.surface.draw_probes(reconstruction, window, vehicle)
-        self.velocity.draw_probes(reconstruction, window, vehicle)
+        for layer in PROBE_LAYERS:
+            self.velocity.fill(layer.name, self.surface.columns(layer.name))
