@@ -7,6 +7,7 @@ The start is timed beside that of the first release, which is unpacked from git.
 
 import io
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -24,7 +25,8 @@ from timing import median_seconds
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "3a19365"
-LAUNCHES = 5
+PACKAGES = "solver", "data", "dashboard"
+LAUNCHES = 9
 CORRIDOR = ROOT.parent / "shared" / "i24" / "stations_2024-07-11.csv.gz"
 VIEW = {"width": 1440, "height": 900}
 # A move in each frame for a second and a half. Gives the pictures painted meanwhile, and the time from the last move
@@ -89,12 +91,16 @@ def corridor() -> None:
             app.close()
 
 
-def unpack(commit: str, folder: Path) -> None:
-    """So that ``folder`` on PYTHONPATH imports that commit, with its bytecode compiled as an install's is."""
-    archive = subprocess.check_output(["git", "archive", commit, "solver", "data", "dashboard"], cwd=ROOT)
+def install_both(folder: Path) -> list[str]:
+    """A PYTHONPATH for this checkout, and one for the release. Both have their bytecode compiled, as an install has."""
+    now, then = folder / "now", folder / "then"
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, now / "probewave" / package)
+    archive = subprocess.check_output(["git", "archive", RELEASE, *PACKAGES], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "probewave", filter="data")
+        files.extractall(then / "probewave", filter="data")
     subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return [str(now), str(then)]
 
 
 def launch_and_visit(chromium: Any, path: str) -> tuple[float, float]:
@@ -104,21 +110,20 @@ def launch_and_visit(chromium: Any, path: str) -> tuple[float, float]:
         starting = time.perf_counter() - launched
         del os.environ["PYTHONPATH"]
         first = starting + visit_seconds(chromium, url)
-        return first, statistics.median(visit_seconds(chromium, url) for _ in range(3))
+        return first, visit_seconds(chromium, url)
 
 
 def start() -> None:
     command = [Path(sys.executable).with_name("probewave"), "--help"]
     print(f"probewave --help: {median_seconds(lambda: subprocess.run(command, capture_output=True, check=True)):.2f} s")
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        unpack(RELEASE, Path(folder))
-        chromium = browser.launch_chromium(playwright)
-        turns = [[*launch_and_visit(chromium, ""), *launch_and_visit(chromium, folder)] for _ in range(LAUNCHES)]
+        (now, then), chromium = install_both(Path(folder)), browser.launch_chromium(playwright)
+        turns = [[*launch_and_visit(chromium, now), *launch_and_visit(chromium, then)] for _ in range(LAUNCHES)]
     medians = [statistics.median(times) for times in zip(*turns, strict=True)]
     print(f"\n| Wait | Seconds | {RELEASE} | Ratio |\n|---|---|---|---|")
     for index, wait in enumerate(("Launch to first plot", "A later visitor, with nothing cached")):
-        now, then = medians[index::2]
-        print(f"| {wait} | {now:.1f} | {then:.1f} | {now / then:.2f} |")
+        ours, theirs = medians[index::2]
+        print(f"| {wait} | {ours:.1f} | {theirs:.1f} | {ours / theirs:.2f} |")
 
 
 def hour() -> None:
