@@ -12,6 +12,7 @@ import statistics
 import sys
 import tempfile
 import time
+import urllib.request
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -54,7 +55,13 @@ def class_server(processes: int, log: IO[str]) -> Iterator[tuple[Any, str]]:
     command = [sys.executable, "-m", "panel", "serve", folder, "--address", "127.0.0.1", "--port", port, "--warm"]
     command += ["--allow-websocket-origin", f"127.0.0.1:{port}", "--num-procs", processes]
     with browser.running([*command, "--unused-session-lifetime", 30_000], port, log) as server:
-        yield server, f"http://127.0.0.1:{port}/dashboard"
+        url = f"http://127.0.0.1:{port}/dashboard"
+        # On Python 3.11, --warm does nothing for several processes. One that is busy leaves a request to the next.
+        with ThreadPoolExecutor(processes) as pool:
+            for _ in range(4 * processes if processes > 1 else 0):
+                pool.submit(lambda: urllib.request.urlopen(url).close())
+                time.sleep(1)
+        yield server, url
 
 
 async def cost_of_a_join(url: str, pid: int) -> float:
