@@ -1,4 +1,4 @@
-"""HoloViews builds each kind of layer once a process; each further one is a copy, which is far quicker."""
+"""HoloViews builds each kind of layer once a process; each further one is a restyled copy, which is far quicker."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+import numpy as np
 from bokeh import models
 from bokeh.core.property.validation import without_property_validation
 from bokeh.model import Model
@@ -25,38 +26,40 @@ class _Recipe:
     properties: dict[str, Any]
 
 
-# By layer and whether its ground is dark. Layers name no study, only roles and units, so there are a few hundred.
-_renderers: dict[tuple[Layer, bool], _Recipe] = {}
-# The figure without its layers, by whether it is dark and whether its horizontal axis is logarithmic.
-_frames: dict[tuple[bool, bool], _Recipe] = {}
+# A blank of each element that a layer can name.
+_BLANKS = (
+    hv.Image(np.ones((2, 2))),
+    hv.Curve([(0, 0)]),
+    hv.Points([(0, 0)]),
+    hv.Polygons([[(0, 0), (0, 1), (1, 0)]]),
+    hv.Rectangles([(0, 0, 1, 1)]),
+    hv.Labels([(0, 0, "")], vdims="text"),
+)
 # Each model costs a millisecond, so a figure's layers have those that hold nothing in common.
 _STATELESS: dict[type, _Recipe] = {kind: _Recipe(kind, {}) for kind in (models.AllIndices, models.UnionRenderers)}
 
 
-# HoloViews sets thousands of properties that it has checked itself.
-@without_property_validation
-def blank_figure(layers: tuple[Layer, ...], dark: bool, log_x: bool) -> Any:
+def blank_figure(layers: Sequence[Layer], dark: bool, log_x: bool) -> Any:
     """A figure without tools or data. Each layer's renderer bears the layer's name."""
     # Fields keep their colours on a dark page, so what is drawn over them does too.
     has_field = any(isinstance(layer, Raster) for layer in layers)
-    ground, frame = dark and not has_field, (dark, log_x)
-    new = [layer for layer in layers if (layer, ground) not in _renderers]
-    if new or frame not in _frames:
-        figure = _render(new or layers[:1], ground, log_x)
-        for layer, renderer in zip(new, figure.renderers, strict=False):
-            _renderers[layer, ground] = _describe(_emptied(renderer, layer.name))
-        if frame not in _frames:
-            _frames[frame] = _describe(_styled(figure, dark))
+    common, renderers = {recipe: recipe.kind() for recipe in _STATELESS.values()}, []
+    for layer in layers:
+        renderers.append(renderer := _make(_rendered(log_x)[1][layer.element], dict(common), name=layer.name))
+        style = layer.style() if isinstance(layer, Raster) else layer.style(colour(layer.role, dark and not has_field))
+        renderer.glyph.update(**style)
     without_grid: dict[str, Any] = {"center": []} if has_field else {}
-    return _make(_frames[frame], renderers=[_renderers[layer, ground] for layer in layers], **without_grid)
+    return _make(_frame(dark, log_x), {}, renderers=renderers, **without_grid)
 
 
-def _make(whole: _Recipe, **properties: Any) -> Model:
-    @cache
-    def make(recipe: _Recipe) -> Model:
-        return recipe.kind(**_replacing(recipe.properties, _Recipe, make))
-
-    return make(_Recipe(whole.kind, whole.properties | properties))
+@without_property_validation
+def _make(recipe: _Recipe, made: dict[_Recipe, Model], **properties: Any) -> Any:
+    """``made`` has the models of the recipes that were met before, which are not made twice."""
+    if recipe not in made:
+        made[recipe] = recipe.kind(
+            **_replacing(recipe.properties | properties, _Recipe, lambda part: _make(part, made))
+        )
+    return made[recipe]
 
 
 def _describe(whole: Any) -> _Recipe:
@@ -79,23 +82,30 @@ def _replacing(value: Any, kind: type, replace: Callable[[Any], Any]) -> Any:
     return replace(value) if isinstance(value, kind) else value
 
 
-def _render(layers: Sequence[Layer], dark_ground: bool, log_x: bool) -> Any:
-    elements = [
-        layer.element() if isinstance(layer, Raster) else layer.element(colour(layer.role, dark_ground))
-        for layer in layers
-    ]
-    overlay: Any = hv.Overlay(elements)
+# HoloViews sets thousands of properties that it has checked itself.
+@cache
+@without_property_validation
+def _rendered(log_x: bool) -> tuple[Any, dict[type, _Recipe]]:
+    """A figure, and the renderer of each element."""
+    overlay: Any = hv.Overlay(list(_BLANKS))
     overlay.opts(show_legend=False, show_grid=True, title="", logx=log_x, xlim=(1, 2), ylim=(0, 1))
     plot: Any = hv.renderer("bokeh").get_plot(overlay)
     # HoloViews has tied it to the session that happened to come first.
     plot.document = None
-    return plot.state
+    renderers = (_describe(_emptied(renderer)) for renderer in plot.state.renderers)
+    return plot.state, dict(zip(map(type, _BLANKS), renderers, strict=True))
 
 
-def _emptied(renderer: Any, name: str) -> Any:
-    renderer.update(name=name, selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+def _emptied(renderer: Any) -> Any:
+    renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
     renderer.data_source.data = {column: [] for column in renderer.data_source.data}
     return renderer
+
+
+@cache
+def _frame(dark: bool, log_x: bool) -> _Recipe:
+    """The figure without its layers."""
+    return _describe(_styled(_rendered(log_x)[0], dark))
 
 
 def _styled(figure: Any, dark: bool) -> Any:

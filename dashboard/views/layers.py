@@ -1,10 +1,11 @@
-"""The kinds of layer in a plot. Each describes itself as a HoloViews element, which is later filled with data."""
+"""The kinds of layer in a plot. Each names the HoloViews element that draws it, and styles that one's glyph."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import holoviews as hv
-import numpy as np
+from bokeh.models import LinearColorMapper
 
 from .colours import PALETTES
 from .look import Axis
@@ -29,8 +30,9 @@ class Mark:
     key: str = ""
     alpha: float = 1.0
     hover: bool = False
+    element: ClassVar[type]
 
-    def element(self, shade: str) -> Any:
+    def style(self, shade: str) -> dict[str, Any]:
         raise NotImplementedError
 
     def swatch(self, shade: str) -> str:
@@ -44,10 +46,11 @@ class Line(Mark):
 
     width: float = 1.5
     dash: str = "solid"
+    element = hv.Curve
 
-    def element(self, shade: str) -> Any:
+    def style(self, shade: str) -> dict[str, Any]:
         dash = [int(length) for length in _DASHES[self.dash].split()]
-        return hv.Curve([(0, 0)]).opts(color=shade, line_width=self.width, line_dash=dash, alpha=self.alpha)
+        return {"line_color": shade, "line_width": self.width, "line_dash": dash, "line_alpha": self.alpha}
 
     def swatch(self, shade: str) -> str:
         dash = _DASHES[self.dash]
@@ -57,9 +60,10 @@ class Line(Mark):
 @dataclass(frozen=True)
 class Dots(Mark):
     size: float = 6.0
+    element = hv.Points
 
-    def element(self, shade: str) -> Any:
-        return hv.Points([(0, 0)]).opts(color=shade, size=self.size, alpha=self.alpha, line_alpha=0)
+    def style(self, shade: str) -> dict[str, Any]:
+        return {"fill_color": shade, "fill_alpha": self.alpha, "size": self.size, "line_alpha": 0}
 
     def swatch(self, shade: str) -> str:
         return f'<circle cx="14" cy="5" r="{min(max(self.size / 2, 3), 5)}" fill="{shade}"/>'
@@ -72,12 +76,13 @@ class Symbols(Mark):
     marker: str = "circle"
     size: float = 7.0
     hollow: bool = False
+    element = hv.Points
 
-    def element(self, shade: str) -> Any:
+    def style(self, shade: str) -> dict[str, Any]:
         marker, angle, _ = _SYMBOLS[self.marker]
         inside = {"fill_color": "#ffffff" if self.hollow else shade, "fill_alpha": float(self.alpha == 1)}
         line = {"line_color": shade, "line_alpha": self.alpha, "line_width": 1.8 if marker in ("dash", "x") else 1.1}
-        return hv.Points([(0, 0)]).opts(marker=marker, angle=angle, size=self.size, **inside, **line)
+        return {"marker": marker, "angle": math.radians(angle), "size": self.size, **inside, **line}
 
     def swatch(self, shade: str) -> str:
         fill = "none" if self.hollow else shade
@@ -86,19 +91,20 @@ class Symbols(Mark):
 
 @dataclass(frozen=True)
 class Area(Mark):
-    def element(self, shade: str) -> Any:
-        return hv.Polygons([[(0, 0), (0, 1), (1, 0)]]).opts(fill_color=shade, fill_alpha=self.alpha, line_alpha=0)
+    element = hv.Polygons
+
+    def style(self, shade: str) -> dict[str, Any]:
+        return {"fill_color": shade, "fill_alpha": self.alpha, "line_alpha": 0}
 
 
 @dataclass(frozen=True)
 class Bars(Mark):
     outline: bool = False
+    element = hv.Rectangles
 
-    def element(self, shade: str) -> Any:
-        fill = 0 if self.outline else self.alpha
-        return hv.Rectangles([(0, 0, 1, 1)]).opts(
-            fill_color=shade, fill_alpha=fill, line_color=shade, line_width=1.3, line_alpha=float(self.outline)
-        )
+    def style(self, shade: str) -> dict[str, Any]:
+        line = {"line_color": shade, "line_width": 1.3, "line_alpha": float(self.outline)}
+        return {"fill_color": shade, "fill_alpha": 0 if self.outline else self.alpha, **line}
 
     def swatch(self, shade: str) -> str:
         if self.outline:
@@ -110,11 +116,10 @@ class Bars(Mark):
 class Words(Mark):
     align: str = "left"
     baseline: str = "top"
+    element = hv.Labels
 
-    def element(self, shade: str) -> Any:
-        return hv.Labels([(0, 0, "")], vdims="text").opts(
-            text_color=shade, text_align=self.align, text_baseline=self.baseline, text_font_size="13px"
-        )
+    def style(self, shade: str) -> dict[str, Any]:
+        return {"text_color": shade, "text_align": self.align, "text_baseline": self.baseline, "text_font_size": "13px"}
 
 
 @dataclass(frozen=True)
@@ -128,11 +133,11 @@ class Raster:
     palette: str
     axis: Axis | None
     top_code: int = 255
+    element: ClassVar[type] = hv.Image
 
-    def element(self) -> Any:
-        return hv.Image(np.ones((2, 2))).opts(
-            cmap=list(PALETTES[self.palette]), clim=(0.5, self.top_code + 0.5), clipping_colors={"min": "transparent"}
-        )
+    def style(self) -> dict[str, Any]:
+        ends = {"low": 0.5, "high": self.top_code + 0.5, "low_color": "rgba(0, 0, 0, 0)"}
+        return {"color_mapper": LinearColorMapper(palette=list(PALETTES[self.palette]), **ends)}
 
 
 Layer = Mark | Raster

@@ -63,7 +63,7 @@ class Plot:
         self.values = ModelValues()
         self._on_click: list[Callable[[float, float], None]] = []
         self._on_zoom: list[Callable[[], None]] = []
-        self.figure = blank_figure(tuple(layers), look.dark, axes[0].log)
+        self.figure = blank_figure(layers, look.dark, axes[0].log)
         self.figure.name = name
         self.renderers = {renderer.name: renderer for renderer in self.figure.renderers}
         axes_and_tools.format_axis(self.figure.below[0], axes[0], 5 if tools else 3)
