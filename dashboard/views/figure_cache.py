@@ -28,7 +28,8 @@ class _Recipe:
 
 # A blank of each element that a layer can name.
 _BLANKS = (
-    hv.Image(np.ones((2, 2))),
+    # With a colour map that has a name, HoloViews would load every library of them.
+    hv.Image(np.ones((2, 2))).opts(cmap=["#000000", "#ffffff"], backend="bokeh"),
     hv.Curve([(0, 0)]),
     hv.Points([(0, 0)]),
     hv.Polygons([[(0, 0), (0, 1), (1, 0)]]),
