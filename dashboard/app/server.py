@@ -15,11 +15,17 @@ from .session import show_page
 LOOPBACK = "127.0.0.1"
 # Panel's own default.
 USUAL_PORT = 5006
+# The first page's plots wait this long, for the browser to fetch its scripts. It then runs them while the plots are
+# built, which takes half a second the first time.
+SCRIPTS_MILLISECONDS = 150
 
 
 def serve(offered: SavedStudy | None = None, *, port: int | None = None, browser: bool = True) -> None:
     """Serve on loopback until interrupted. Without a ``port``, take the first free one from 5006."""
-    application: Any = {"/": Application(FunctionHandler(lambda document: show_page(document, offered)))}
+    waits = iter([SCRIPTS_MILLISECONDS])
+    application: Any = {
+        "/": Application(FunctionHandler(lambda document: show_page(document, offered, next(waits, 0))))
+    }
     for candidate in range(USUAL_PORT, USUAL_PORT + 50) if port is None else [port]:
         try:
             server: Any = pn.serve(

@@ -54,13 +54,13 @@ def open_state(offered: SavedStudy | None, query: Mapping[str, str]) -> State:
     return state
 
 
-def show_page(document: Document, offered: SavedStudy | None = None) -> None:
+def show_page(document: Document, offered: SavedStudy | None = None, tab_after: int = 0) -> None:
     """Fill the document of the session that is being opened."""
     tune_process()
     # With several processes a session may start at its websocket, and Panel would then fetch its styles from a CDN.
     document.template_variables.setdefault("dist_url", "static/extensions/panel/")
     query = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
-    page = Page(open_state(offered, query))
+    page = Page(open_state(offered, query), tab_after)
     document.on_session_destroyed(lambda context: page.close())
     # Or Bokeh would walk through all the models again for each root.
     with document.models.freeze():

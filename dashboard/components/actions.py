@@ -114,8 +114,9 @@ class Actions(param.Parameterized):
             self._document.add_next_tick_callback(lambda: self._run_once_loaded(action))
 
     def _run_once_loaded(self, action: Callable[[], object]) -> None:
-        """Panel drops an update that is made while the browser is loading the page."""
-        if self._until_loaded is None:
+        """Panel drops an update that is made after the browser has connected, and before it has loaded the page."""
+        context: Any = self._document and self._document.session_context
+        if self._until_loaded is None or not context.session.connection_count:
             self.guard(action, keep_message=True)()
         else:
             self._until_loaded.append(lambda: self._on_next_tick(action))

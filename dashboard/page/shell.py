@@ -55,8 +55,10 @@ def _compiled_frame() -> Any:
 
 
 class Page:
-    def __init__(self, state: State) -> None:
-        self.state = state
+    """With ``tab_after``, the tab is built that many milliseconds after the rest."""
+
+    def __init__(self, state: State, tab_after: int = 0) -> None:
+        self.state, self._tab_is_due = state, not tab_after
         self._study = state.study
         self.tabs: dict[str, Tab] = {}
         self._pending_changes: dict[str, set[str]] = {}
@@ -69,6 +71,8 @@ class Page:
         state.actions.param.watch(lambda event: self._message.redraw(), "message")
         state.actions.guard(self._update, keep_message=True)({*_WATCHED, "tab"})
         self._message.redraw()
+        if tab_after:
+            state.actions.soon(self._start_tab, tab_after)
 
     def template(self) -> Any:
         """Each part is a root of its own, so that a change in one does not lay out the others again."""
@@ -96,6 +100,10 @@ class Page:
         for tab in self.tabs.values():
             tab.close()
 
+    def _start_tab(self) -> None:
+        self._tab_is_due = True
+        self._update({"tab"})
+
     def _refresh(self, *events: Any) -> None:
         self._update({event.name for event in events})
 
@@ -108,6 +116,8 @@ class Page:
             pending.update(changed)
         for part in (self.header, self.sidebar, self.export):
             part.refresh(changed)
+        if not self._tab_is_due:
+            return
         if state.tab not in self.tabs:
             self.tabs[state.tab] = TABS[state.tab](state)
             self._pending_changes[state.tab] = set(_WATCHED)

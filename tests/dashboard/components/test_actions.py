@@ -14,9 +14,9 @@ from support.steady import steady_study
 
 
 class ServedPage:
-    """A served document and its event loop. Its browser has yet to report, and its timers are all due at once."""
+    """A served document and its event loop. Its browser is still loading, and its timers are all due at once."""
 
-    session_context = True
+    session_context = SimpleNamespace(session=SimpleNamespace(connection_count=1))
 
     def __init__(self):
         self.due = SimpleQueue()
