@@ -18,10 +18,20 @@ class Fields:
         self.handlers: dict[str, Callable[[Any], object]] = {}
 
     def button(
-        self, text: str, action: Callable[[], object], *, name: str = "", kind: str = "", enabled: bool = True
+        self,
+        text: str,
+        action: Callable[[], object],
+        *,
+        name: str = "",
+        kind: str = "",
+        enabled: bool = True,
+        key: str = "",
     ) -> Html:
-        """``kind`` is "primary", "link", "close" or plain. ``name`` tells it from others with the same text."""
-        attributes = self._register(name or text, lambda _: action(), enabled)
+        """``kind`` is "primary", "link", "close" or plain. ``name`` tells it from others with the same text.
+
+        One whose name changes needs a ``key`` that does not, to keep the focus.
+        """
+        attributes = self._register(name or text, lambda _: action(), enabled, key)
         return Html(f'<button class="{kind}" {attributes}>{escape(text)}</button>')
 
     def choices(
@@ -100,8 +110,8 @@ class Fields:
         control = f'<output aria-hidden="true"></output><input type="range" {span} {attributes} {shown}{flags}>'
         return _field(label, control, help, "slider")
 
-    def _register(self, name: str, handler: Callable[[Any], object], enabled: bool = True) -> str:
-        key = name
+    def _register(self, name: str, handler: Callable[[Any], object], enabled: bool = True, key: str = "") -> str:
+        key = key or name
         while key in self.handlers:  # as when two groups each have a "Station"
             key += "+"
         self.handlers[key] = handler if enabled else lambda _: None

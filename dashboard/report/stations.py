@@ -38,7 +38,8 @@ class StationButtons:
 
     def overrule(self, fault: StationFault) -> str:
         verb, press = "Restore" if fault.overruled else "Overrule", partial(self.on_overrule, fault.station, fault.kind)
-        return self.fields.button(verb, press, name=f"{verb} {fault.kind} at {fault.station}")
+        finding = f"{fault.kind} at {fault.station}"
+        return self.fields.button(verb, press, name=f"{verb} {finding}", key=finding)
 
 
 def station_health(reconstruction: Reconstruction, look: Look, buttons: StationButtons | None = None) -> str:

@@ -43,7 +43,7 @@ def test_a_finding_can_be_overruled_and_restored(saved):
         buttons = StationButtons(Fields(), state.show_station, state.overrule)
         html = station_health(state.reconstruction, state.look, buttons)
         assert f"{verb} dead at &lt;img" in html and done in html and MARKUP not in html
-        buttons.fields.handlers[f"{verb} dead at {MARKUP}"](None)
+        buttons.fields.handlers[f"dead at {MARKUP}"](None)
 
 
 @pytest.mark.slow
