@@ -1,7 +1,9 @@
 """The page patches two things that Bokeh does not promise to keep. Without them it must be the same, only slower."""
 
 import sys
+from functools import partial
 
+from probewave.dashboard.views.road import PIXELS
 from support.browser import Dashboard, free_port, running
 
 # The page's own start, in a Bokeh whose websocket's handler has another name.
@@ -12,7 +14,16 @@ from probewave.dashboard.cli import main
 del bokeh.server.views.ws.WSHandler
 main(["serve", "--no-browser", "--port", sys.argv[1]])
 """
-PICTURE = "view.canvas_view.primary.canvas.toDataURL()"
+# Without the canvas's outermost pixels. They are half covered, and grow more opaque with each repaint.
+PICTURE = """(({canvas: {width, height}, ctx}) =>
+  new Uint32Array(ctx.getImageData(1, 1, width - 2, height - 2).data.buffer).join())(view.canvas_view.primary)"""
+
+
+def is_drawn_to_its_size(app):
+    """The road has a fixed resolution until the first move after the browser has told its size."""
+    for probes in (20, 21):
+        app.slide("Training probes", probes)
+    return app.on_plot("road", "plot.renderers[0].data_source.data.image[0].shape") != list(PIXELS)
 
 
 def test_the_page_is_the_same_without_bokehs_private_api(chromium, app):
@@ -26,9 +37,7 @@ def test_the_page_is_the_same_without_bokehs_private_api(chromium, app):
     with running([sys.executable, "-c", SERVE, port], port):
         bare = Dashboard(chromium, f"http://127.0.0.1:{port}/", routes={"**/bokeh*.min.js*": rename})
         for page in (app, bare):
-            page.slide("Training probes", 20)
-            page.page.wait_for_timeout(500)
-            page.slide("Training probes", 21)
+            page.until(partial(is_drawn_to_its_size, page))
         assert any(renamed), "Bokeh no longer has that method, so page/quick_paint.js can go"
         assert bare.tile("travel-time error") == app.tile("travel-time error")
         bare.until(lambda: bare.on_plot("road", PICTURE) == app.on_plot("road", PICTURE))
