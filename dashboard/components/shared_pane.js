@@ -54,11 +54,12 @@ function renderSharedPane({model}) {
   // A plot is built once it has room, so one that stays hidden costs nothing.
   function cellFor(index) {
     const cell = Object.assign(document.createElement("div"), {className: "cell", innerHTML: "<div></div>"})
-    const start = () => cell.isConnected ? build(index, cell.firstChild) : built = null
+    // Bokeh refuses a cell that has left the page, as one can while it waits for its turn.
+    const failed = (error) => cell.isConnected ? reportError(error) : built = null
     let built = null
     new ResizeObserver(async () => {
       if (!cell.clientWidth) return
-      built ??= plotsBuilt = plotsBuilt.then(start).catch(reportError)
+      built ??= plotsBuilt = plotsBuilt.then(() => build(index, cell.firstChild)).catch(failed)
       await plotsBuilt
       clearTimeout(resizing)
       resizing = setTimeout(report, RESIZE_MS)

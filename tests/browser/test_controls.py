@@ -165,3 +165,21 @@ def test_the_keyboards_focus_survives_an_answer_and_a_dialog(visit):
             app.page.wait_for_timeout(1000)
         assert app.focused() == ends_on
     assert not app.page.get_by_role("dialog").count()
+
+
+def test_plots_that_are_replaced_before_they_are_built_leave_nothing_behind(app):
+    embed = """() => {
+      const embed = Bokeh.embed.embed_item, held = new Promise((release) => window.release = release)
+      Bokeh.embed = {embed_item: async (...given) => { window.waiting = true; await held; return embed(...given) }}
+    }"""
+    app.wait_for_plot("histogram")
+    documents = app.page.evaluate("Bokeh.documents.length")
+    app.page.evaluate(embed)
+    app.press("Dark")
+    app.until(lambda: app.page.evaluate("window.waiting"))
+    app.press("US")
+    app.sees("mph")
+    app.page.evaluate("window.release()")
+    app.until(lambda: app.view_of("road")[3] < 4)
+    app.wait_for_plot("histogram")
+    assert app.page.evaluate("Bokeh.documents.length") == documents
