@@ -170,7 +170,8 @@ def test_the_keyboards_focus_survives_an_answer_and_a_dialog(visit):
 def test_plots_that_are_replaced_before_they_are_built_leave_nothing_behind(app):
     embed = """() => {
       const embed = Bokeh.embed.embed_item, held = new Promise((release) => window.release = release)
-      Bokeh.embed = {embed_item: async (...given) => { window.waiting = true; await held; return embed(...given) }}
+      const embed_item = async (...given) => { window.waiting = true; await held; return embed(...given) }
+      window.Bokeh = Object.create(Bokeh, {embed: {value: {embed_item}}})
     }"""
     app.wait_for_plot("histogram")
     documents = app.page.evaluate("Bokeh.documents.length")
