@@ -21,6 +21,8 @@ from .tab import Tab
 MESH_LABELS = 90
 # Points along each of their paths, for cells that are about square.
 MESH_TIMES = 110
+# Of the section. The floor lies this far below the entry, so that the ticks of two axes do not meet.
+FLOOR_SHARE = 0.09
 ABOUT = "Drag to turn it. Colour is speed: the slope along time. The window is that of the plots."
 
 
@@ -115,7 +117,7 @@ class Surface3d(Tab):
             "scene": {
                 "xaxis": axis(look.time_axis.label, **clock),
                 "yaxis": axis("Vehicle n", autorange="reversed"),
-                "zaxis": axis(look.place_axis.label, range=[entry, exit]),
+                "zaxis": axis(look.place_axis.label, range=[entry - FLOOR_SHARE * (exit - entry), exit]),
                 "camera": {"eye": {"x": -0.9, "y": -1.85, "z": 0.6}, "center": {"z": -0.15}},
                 "aspectratio": {"x": 1.4, "y": 1, "z": 0.85},
             },
