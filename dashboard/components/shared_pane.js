@@ -35,7 +35,12 @@ function renderSharedPane({model}) {
       if (node?.type === "object" && first.has(node.id)) node.attributes = {...node.attributes, ...first.get(node.id)}
       return node
     })
-    const views = await Bokeh.embed.embed_item(blueprint, frame)
+    const views = await Bokeh.embed.embed_item(blueprint, frame).catch((error) => {
+      // Bokeh has made the plot's document by then, and would keep it.
+      const made = Bokeh.documents.findLastIndex((each) => each.get_model_by_id(blueprint.root_id))
+      if (made >= 0) Bokeh.documents.splice(made, 1)
+      throw error
+    })
     const card = views.get_by_id(blueprint.root_id).model, figure = figures[index] = card.children.at(-1)
     for (const [id, values] of latest) if (values !== first.get(id)) card.document.get_model_by_id(id)?.setv(values)
     figure.on_event("tap", ({x, y}) => tell("click", index, x, y))
